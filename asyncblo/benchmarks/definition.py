@@ -23,7 +23,7 @@ _NEAR = 0.2
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """A best solution of a problem with one objective at each level."""
+    """A best solution of a problem whose leader has one objective."""
 
     x: Floats
     y: Floats
@@ -38,7 +38,7 @@ class Benchmark(Problem):
     Args:
         summary: One line for a list of benchmarks.
         front_curves: Returns finely sampled curves of leader objectives, whose non-dominated parts are the front.
-        optimum: Takes the place of `front_curves` where each level has one objective.
+        optimum: Takes the place of `front_curves` where the leader has one objective.
         optimal_set_distance: The formula behind `follower_distance`.
     """
 
@@ -56,7 +56,7 @@ class Benchmark(Problem):
         With one objective it is a single row, the optimal value.
         """
         if self.optimum is not None:
-            front = np.array([[_optimal_value(self.leader, self.optimum)]])
+            front = _optimal_values(self.leader, self.optimum)[None]
         elif self.front_curves is not None:
             front = even_front(self.front_curves(), self.leader.outputs.signs)
         else:
@@ -99,14 +99,27 @@ class Benchmark(Problem):
 
         return igd(front, self.reference_front, normalised=normalised)
 
+    def gd(self, leader_objectives: ArrayLike) -> float | None:
+        """The mean distance, in plain units, from each row to the nearest point of `reference_front`.
+
+        None if the true front is unknown, and infinite if there are no rows.
+        """
+        (front,) = as_rows(leader_objectives=(leader_objectives, self.leader.outputs.objective_count))
+        if self.reference_front is None:
+            return None
+        from asyncblo.search.indicators import igd
+
+        return igd(self.reference_front, front) if len(front) else np.inf  # IGD with the two sets' roles swapped
+
     def score(
         self, x: ArrayLike, y: ArrayLike, leader_objectives: ArrayLike, follower_objectives: ArrayLike
     ) -> dict[str, float]:
         """Judge the leader's best row as Mejia-de-Dios (2022) does, in plain units. Empty without an `optimum`.
 
         "leader_error" and "follower_error" are the distances from the optimal objective values, infinite if there are
-        no rows. "success" is 1 if they are below 1e-2 and 1e-3. Where the optimum has decoys, "misleading" is 1 for a
-        success whose x is within 0.2 of the optimal x, but whose y is not within 0.2 of the optimal y.
+        no rows. Of a follower's several objectives, the farthest counts. "success" is 1 if the errors are below 1e-2
+        and 1e-3. Where the optimum has decoys, "misleading" is 1 for a success whose x is within 0.2 of the optimal x,
+        but whose y is not within 0.2 of the optimal y.
         """
         x, y, leader, follower = self.plain(x, y, leader_objectives, follower_objectives)
         optimum = self.optimum
@@ -116,7 +129,7 @@ class Benchmark(Problem):
         if len(x):
             best = np.argmin(leader * self.leader.outputs.signs)
             errors = [
-                abs(reached[best] - _optimal_value(level, optimum)).item()
+                float(np.abs(reached[best] - _optimal_values(level, optimum)).max())
                 for level, reached in zip(self.levels, (leader, follower), strict=True)
             ]
             decoy = bool(np.linalg.norm(x[best] - optimum.x) < _NEAR <= np.linalg.norm(y[best] - optimum.y))
@@ -125,8 +138,9 @@ class Benchmark(Problem):
         return figures | {"misleading": float(success and decoy)} if optimum.has_decoys else figures
 
 
-def _optimal_value(level: Level, optimum: Optimum) -> float:
-    return float(np.ravel(level.function(optimum.x[None], optimum.y[None]))[0])
+def _optimal_values(level: Level, optimum: Optimum) -> Floats:
+    values = np.array(level.function(optimum.x[None], optimum.y[None]), dtype=np.float64)
+    return values.ravel()[: level.outputs.objective_count]
 
 
 def as_rows(**tables: tuple[ArrayLike, int]) -> list[Floats]:

@@ -164,13 +164,19 @@ class _Disguised(Benchmark):
         return self.original.plain(*self._unmasked(x, y, leader_objectives, follower_objectives))
 
     def igd(self, leader_objectives: ArrayLike, normalised: bool = False) -> float | None:
-        (front,) = as_rows(leader_objectives=(leader_objectives, self.functions[0].count))
-        return self.original.igd(self.functions[0].plain_objectives(front), normalised)
+        return self.original.igd(self._unmasked_front(leader_objectives), normalised)
+
+    def gd(self, leader_objectives: ArrayLike) -> float | None:
+        return self.original.gd(self._unmasked_front(leader_objectives))
 
     def score(
         self, x: ArrayLike, y: ArrayLike, leader_objectives: ArrayLike, follower_objectives: ArrayLike
     ) -> dict[str, float]:
         return self.original.score(*self._unmasked(x, y, leader_objectives, follower_objectives))
+
+    def _unmasked_front(self, leader_objectives: ArrayLike) -> Floats:
+        (front,) = as_rows(leader_objectives=(leader_objectives, self.functions[0].count))
+        return self.functions[0].plain_objectives(front)
 
     def _unmasked(self, *tables: ArrayLike) -> Tables:
         x, y, leader, follower = super().plain(*tables)

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from asyncblo.benchmarks import NAMES, benchmark, from_source
+from asyncblo import Level
+from asyncblo.benchmarks import NAMES, Benchmark, benchmark, disguise, from_source
+from asyncblo.benchmarks.definition import Optimum
 
 SUITES = [name for name in NAMES if name.startswith(("SMD", "PMM"))]
 OPTIMA = {f"{name}:{sizes}": (0, 0) for name in SUITES for sizes in ("2+3", "5+5")} | {
@@ -116,3 +118,15 @@ def test_an_empty_result_fails_and_a_front_has_no_score():
     assert benchmark("SMD1").score([], [], [], []) == failure
     assert from_source("PMM1~1").score([], [], [], []) == failure | {"misleading": 0}
     assert benchmark("TP1").score([], [], [], []) == {}
+
+
+def test_a_follower_with_several_objectives_is_judged_by_the_farthest():
+    problem = Benchmark(
+        Level(lambda x, y: x + y, [(0, 1)], vectorized=True),
+        Level(lambda x, y: np.hstack([y + 2, 5 - y, x - 9]), [(0, 1)], objectives=2, constraints=1, vectorized=True),
+        optimum=Optimum(np.zeros(1), np.zeros(1)),
+    )
+    assert problem.score([0], [0], [0], [2, 5.5]) == {"leader_error": 0, "follower_error": 0.5, "success": 0}
+    hidden = disguise(problem, 1)
+    x, y = hidden.optimum.x[None], hidden.optimum.y[None]
+    assert hidden.score(x, y, hidden.leader.function(x, y), hidden.follower.function(x, y)[:, :2])["success"] == 1
