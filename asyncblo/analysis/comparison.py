@@ -5,20 +5,11 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import NamedTuple
 
 from asyncblo.analysis.cells import Cell
 from asyncblo.analysis.pool import Failure, run_cells
-from asyncblo.analysis.scores import Scores, Summary, summarise
+from asyncblo.analysis.scores import ScoredRun
 from asyncblo.errors import InputError
-
-
-class Row(NamedTuple):
-    """What the cells that differ only in their seed have in common."""
-
-    benchmark: str
-    max_evaluations: int | None
-    method: str
 
 
 class Comparison:
@@ -27,27 +18,19 @@ class Comparison:
     def __init__(self, cells: Sequence[Cell], directory: Path) -> None:
         self.cells = cells
         self.directory = _prepared(directory)
-        self.outcomes: dict[str, Scores | Failure] = {
+        self.outcomes: dict[str, ScoredRun | Failure] = {
             cell.name: scores for cell in cells if (scores := cell.saved_scores(self.directory))
         }
         """By the cell's name."""
 
     def run(
         self, workers: int, stop: threading.Event, *, keep: bool = False
-    ) -> Iterator[tuple[Cell, Scores | Failure]]:
+    ) -> Iterator[tuple[Cell, ScoredRun | Failure]]:
         missing = [cell for cell in self.cells if cell.name not in self.outcomes]
         with closing(run_cells(missing, self.directory, workers, stop, keep=keep)) as ended:
             for cell, outcome in ended:
                 self.outcomes[cell.name] = outcome
                 yield cell, outcome
-
-    def rows(self) -> dict[Row, Summary]:
-        groups: dict[Row, list[Scores]] = {}
-        for cell in self.cells:
-            runs = groups.setdefault(Row(cell.benchmark, cell.max_evaluations, cell.method), [])
-            if isinstance(outcome := self.outcomes.get(cell.name), Scores):
-                runs.append(outcome)
-        return {row: summarise(runs) for row, runs in groups.items()}
 
 
 def _prepared(directory: Path) -> Path:

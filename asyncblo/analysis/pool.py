@@ -15,7 +15,7 @@ from pathlib import Path
 from queue import SimpleQueue
 
 from asyncblo.analysis.cells import Cell
-from asyncblo.analysis.scores import Scores
+from asyncblo.analysis.scores import ScoredRun
 
 THREAD_LIMITS = ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -31,7 +31,7 @@ def usable_cores() -> int:
 
 def run_cells(
     cells: Sequence[Cell], directory: Path, workers: int, stop: threading.Event, *, keep: bool = False
-) -> Generator[tuple[Cell, Scores | Failure]]:
+) -> Generator[tuple[Cell, ScoredRun | Failure]]:
     """Each cell as it ends. Once `stop` is set, those under way are saved and the rest left out."""
     waiting = deque(cells)
     pool: list[_Worker] = []
@@ -83,9 +83,9 @@ class _Worker:
             self._halted = True
             self._send(None)
 
-    def finish(self) -> Scores | Failure | None:
+    def finish(self) -> ScoredRun | Failure | None:
         self.cell = None
-        outcome: Scores | Failure | None = self.pipe.recv()
+        outcome: ScoredRun | Failure | None = self.pipe.recv()
         return outcome
 
     def close(self) -> int | None:
@@ -114,7 +114,7 @@ def _serve(pipe: Connection, directory: Path, keep: bool) -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     while True:
-        outcome: Scores | Failure | None
+        outcome: ScoredRun | Failure | None
         try:
             outcome = cells.get().run(directory, stop, keep=keep)
         except Exception as error:

@@ -23,6 +23,11 @@ def limit(flag: str, text: str) -> int | None:
     return int(value)
 
 
+def limits(flag: str, text: str) -> list[int | None]:
+    """Numbers of evaluations, between commas."""
+    return [limit(flag, part) for part in text.split(",")]
+
+
 def budget(
     earlier: Budget, evaluations: str | None, leader: str | None, follower: str | None, seconds: str | None
 ) -> Budget:
@@ -60,7 +65,8 @@ def options(assignments: Iterable[str] | None) -> dict[str, object]:
         name, equals, text = assignment.partition("=")
         if not equals:
             raise InputError(f"--set takes KEY=VALUE, not {assignment!r}. `asyncblo list METHOD` shows the keys.")
-        parsed[name.strip().replace("-", "_")] = _value(text.strip())
+        method, dot, key = name.strip().rpartition(".")  # `compare` takes METHOD.KEY, and a method's name has hyphens
+        parsed[method + dot + key.replace("-", "_")] = _value(text.strip())
     return parsed
 
 

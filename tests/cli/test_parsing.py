@@ -33,5 +33,6 @@ def test_bad_seeds(text):
 
 def test_options():
     assert parsing.options(["a=1", "b-c=1e-3", "d=True", "e=x=y"]) == {"a": 1, "b_c": 0.001, "d": True, "e": "x=y"}
+    assert parsing.options(["psp-one-shot@a-1.data-size=0.5"]) == {"psp-one-shot@a-1.data_size": 0.5}
     with pytest.raises(InputError, match="KEY=VALUE"):
         parsing.options(["gamma"])
