@@ -9,10 +9,10 @@ if TYPE_CHECKING:
     from asyncblo.benchmarks import benchmark
     from asyncblo.commands import Command
     from asyncblo.engine.result import Result
-    from asyncblo.engine.saved import load
     from asyncblo.errors import AsyncbloError, EvaluationError, InputError, RunError, RunWarning
     from asyncblo.methods.optimality import Optimality
     from asyncblo.problem import Choice, Integer, Level, Problem, Real
+    from asyncblo.reading import load
     from asyncblo.sources import load_problem
 
 __all__ = [
@@ -45,10 +45,10 @@ _EXPORTS = {
     "benchmarks": ("benchmark",),
     "commands": ("Command",),
     "engine.result": ("Result",),
-    "engine.saved": ("load",),
     "errors": ("AsyncbloError", "EvaluationError", "InputError", "RunError", "RunWarning"),
     "methods.optimality": ("Optimality",),
     "problem": ("Choice", "Integer", "Level", "Problem", "Real"),
+    "reading": ("load",),
     "sources": ("load_problem",),
 }
 

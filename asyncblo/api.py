@@ -1,4 +1,4 @@
-"""`optimize` and `optimize_async`."""
+"""`optimize` and `optimize_async`, and carrying out a task of any kind."""
 
 import asyncio
 import os
@@ -8,22 +8,33 @@ import threading
 import warnings
 from collections.abc import Callable, Coroutine, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 import anyio
 
+from asyncblo.engine.bilevel import BilevelTask
 from asyncblo.engine.budget import Budget
-from asyncblo.engine.opening import Opening, open_run
+from asyncblo.engine.opening import open_run
 from asyncblo.engine.result import Result
 from asyncblo.engine.run import Observer, Run
+from asyncblo.engine.task import Task
 from asyncblo.errors import InputError, RunWarning
 from asyncblo.evaluators import Evaluator, Where, watchdog
 from asyncblo.methods import DEFAULT_METHOD
 from asyncblo.problem import Problem
 
 CANCEL_SECONDS = 2.0  # time to end worker processes and save; a call on a thread may take longer
+
+
+class _HasWarnings(Protocol):
+    @property
+    def warnings(self) -> tuple[str, ...]: ...
+
+
+R = TypeVar("R", bound=_HasWarnings)
 
 
 def optimize(
@@ -70,12 +81,8 @@ def optimize(
         RunError: A function keeps failing, or the disk or the executor does. The run can be resumed.
     """
     budget = Budget(max_evaluations, max_leader_evaluations, max_follower_evaluations, max_seconds)
-    evaluator = Evaluator(workers, executor, shared_loop=False)
-    stop = _stop_flag(stop)
-    opener = partial(open_run, problem, method, options, seed, budget, checkpoint, reproducible=reproducible)
-    with watchdog.scope(), _ctrl_c_sets(stop):
-        result = _block_on(partial(_solve, opener, evaluator, on_event, progress, stop), stop)
-    return _warned(result)
+    start = Start(seed, budget, workers, executor, checkpoint, on_event, progress, stop, reproducible)
+    return start.block_on(BilevelTask.of(problem, method, options))
 
 
 async def optimize_async(
@@ -101,32 +108,52 @@ async def optimize_async(
     Cancelling it saves the run. Calls under way are ended where that is possible, and on threads are waited for.
     """
     budget = Budget(max_evaluations, max_leader_evaluations, max_follower_evaluations, max_seconds)
-    evaluator = Evaluator(workers, executor, shared_loop=True)
-    stop = _stop_flag(stop)
-    opener = partial(open_run, problem, method, options, seed, budget, checkpoint, reproducible=reproducible)
-    with watchdog.scope():
-        return _warned(await _solve(opener, evaluator, on_event, progress, stop))
+    start = Start(seed, budget, workers, executor, checkpoint, on_event, progress, stop, reproducible)
+    return await start.wait_for(BilevelTask.of(problem, method, options))
 
 
-async def _solve(
-    opener: Callable[[int], AbstractContextManager[Opening]],
-    evaluator: Evaluator,
-    on_event: Observer | None,
-    progress: bool | None,
-    stop: threading.Event,
-) -> Result:
-    if not (on_event is None or callable(on_event)):
-        raise InputError(f"`on_event` must be a function that takes an event, not {on_event!r}.")
-    observers = [] if on_event is None else [on_event]
-    with ExitStack() as stack:
-        opening = stack.enter_context(opener(await evaluator.settle_workers()))
-        stack.callback(evaluator.close)
-        evaluator.prepare(opening.problem)
-        if progress or (progress is None and sys.stderr is not None and sys.stderr.isatty()):
-            from asyncblo.display import Display  # rich takes a while to import
+@dataclass(frozen=True)
+class Start:
+    """The arguments that every kind of run takes, as `optimize` explains them."""
 
-            observers.append(stack.enter_context(Display(stop)))
-        return await Run(opening, evaluator, stop).complete(observers)
+    seed: int | None
+    budget: Budget
+    workers: int | None
+    executor: Where
+    checkpoint: str | os.PathLike[str] | None
+    on_event: Observer | None
+    progress: bool | None
+    stop: threading.Event | None
+    reproducible: bool = True
+
+    def block_on(self, task: Task[R]) -> R:
+        evaluator, stop = Evaluator(self.workers, self.executor, shared_loop=False), _stop_flag(self.stop)
+        with watchdog.scope(), _ctrl_c_sets(stop):
+            result = _block_on(partial(self._solve, task, evaluator, stop), stop)
+        return _warned(result)
+
+    async def wait_for(self, task: Task[R]) -> R:
+        evaluator, stop = Evaluator(self.workers, self.executor, shared_loop=True), _stop_flag(self.stop)
+        with watchdog.scope():
+            return _warned(await self._solve(task, evaluator, stop))
+
+    async def _solve(self, task: Task[R], evaluator: Evaluator, stop: threading.Event) -> R:
+        if not (self.on_event is None or callable(self.on_event)):
+            raise InputError(f"`on_event` must be a function that takes an event, not {self.on_event!r}.")
+        observers = [] if self.on_event is None else [self.on_event]
+        with ExitStack() as stack:
+            workers = await evaluator.settle_workers()
+            opening = stack.enter_context(
+                open_run(task, self.seed, self.budget, self.checkpoint, workers, reproducible=self.reproducible)
+            )
+            stack.callback(evaluator.close)
+            evaluator.prepare(opening.problem)
+            if self.progress or (self.progress is None and sys.stderr is not None and sys.stderr.isatty()):
+                from asyncblo.display import Display  # rich takes a while to import
+
+                observers.append(stack.enter_context(Display(stop)))
+            result: R = await Run(opening, evaluator, stop).complete(observers)
+            return result
 
 
 def _stop_flag(stop: threading.Event | None) -> threading.Event:
@@ -135,13 +162,13 @@ def _stop_flag(stop: threading.Event | None) -> threading.Event:
     return stop or threading.Event()
 
 
-def _warned(result: Result) -> Result:
+def _warned(result: R) -> R:
     for message in result.warnings:
-        warnings.warn(message, RunWarning, stacklevel=3)
+        warnings.warn(message, RunWarning, stacklevel=4)
     return result
 
 
-def _block_on(solve: Callable[[], Coroutine[Any, Any, Result]], stop: threading.Event) -> Result:
+def _block_on(solve: Callable[[], Coroutine[Any, Any, R]], stop: threading.Event) -> R:
     try:
         asyncio.get_running_loop()
     except RuntimeError:
@@ -151,7 +178,7 @@ def _block_on(solve: Callable[[], Coroutine[Any, Any, Result]], stop: threading.
     return anyio.run(solve)
 
 
-def _block_on_thread(solve: Callable[[], Coroutine[Any, Any, Result]], stop: threading.Event) -> Result:
+def _block_on_thread(solve: Callable[[], Coroutine[Any, Any, R]], stop: threading.Event) -> R:
     """A thread can run only one loop, and this one has its own."""
     loop = asyncio.new_event_loop()
     solving = loop.create_task(solve())

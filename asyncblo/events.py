@@ -6,6 +6,7 @@ from typing import Any
 
 from asyncblo.arrays import Floats
 from asyncblo.engine.budget import Budget
+from asyncblo.engine.manifest import FIRST_KIND
 from asyncblo.engine.result import Result
 
 
@@ -17,7 +18,7 @@ class Event:
 @dataclass(frozen=True, eq=False)
 class RunStarted(Event):
     problem: dict[str, Any]
-    """As `Problem.describe` gives it."""
+    """As `Problem.describe` or `Tuning.describe` gives it."""
     method: str
     seed: int
     budget: Budget
@@ -26,6 +27,8 @@ class RunStarted(Event):
     resumed: bool
     source: str | None = None
     """Where the problem can be loaded from, if that is known."""
+    kind: str = FIRST_KIND
+    """"bilevel" or "tuning". The calls of a tuning's target are counted as the leader's evaluations."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +74,7 @@ class EvaluationFailed(Event):
     """Some points of one batch gave an exception, NaN or infinity."""
 
     level: str
-    """"leader", "follower" or "respond"."""
+    """"leader", "follower", "respond", or in a tuning "target"."""
     count: int
     message: str
     traceback: str
@@ -101,6 +104,8 @@ class Progress(Event):
     predictor_error: float | None
     front: Floats
     failed_respond_calls: int = 0
+    candidates: int | None = None
+    """In a tuning, the configurations tried."""
 
     @property
     def failures(self) -> int:
@@ -123,4 +128,5 @@ class Notice(Event):
 
 @dataclass(frozen=True, eq=False)
 class RunFinished(Event):
-    result: Result
+    result: Result | Any
+    """Of the run's kind: in a tuning, a `TuningResult`."""

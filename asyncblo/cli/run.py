@@ -19,10 +19,10 @@ from asyncblo.cli.streams import reserve_stdout
 from asyncblo.cli.targets import find_target
 from asyncblo.engine.budget import Budget
 from asyncblo.engine.manifest import Manifest
-from asyncblo.engine.saved import load
 from asyncblo.errors import InputError, RunError, RunWarning
 from asyncblo.methods import DEFAULT_METHOD, settings_for
 from asyncblo.problem import Problem
+from asyncblo.reading import load
 from asyncblo.store import RunDirectory
 
 

@@ -4,7 +4,7 @@ from asyncblo.cli import flags
 from asyncblo.cli.commands import as_typed, command
 from asyncblo.cli.results import show_result
 from asyncblo.cli.streams import say
-from asyncblo.engine.saved import load
+from asyncblo.reading import load
 
 
 def status(directory: flags.Directory, as_json: flags.Json = False) -> None:

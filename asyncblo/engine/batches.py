@@ -10,7 +10,7 @@ from asyncblo.arrays import Floats, Indices
 from asyncblo.engine.budget import Account
 from asyncblo.engine.replay import cost_of, failed_rows
 from asyncblo.evaluators import Call, Invocation, Outcome, RespondCall
-from asyncblo.problem import LEADER, RESPOND, ROLES, Problem, Values
+from asyncblo.problem import LEADER, RESPOND, Problem, Values
 from asyncblo.search.variation import unseen
 from asyncblo.store import Record
 
@@ -111,7 +111,7 @@ class LevelBatch(Batch):
 
     def _calls(self, x: Floats, y: Floats, rows: list[int]) -> list[tuple[int, Invocation]]:
         leader, follower, served = self.problem.leader.space, self.problem.follower.space, self._served
-        x, y, role = leader.decode(x), follower.decode(y), ROLES[self.role]
+        x, y, role = leader.decode(x), follower.decode(y), self.problem.roles[self.role]
         if self._level.vectorized:
             return [(0, Call(role, served, leader.as_batch(x), follower.as_batch(y), len(y)))]
         xs, ys = leader.as_points(x), follower.as_points(y)

@@ -5,8 +5,8 @@ from time import monotonic
 
 from asyncblo.engine.brake import Brake
 from asyncblo.engine.bus import Bus, Subscription
-from asyncblo.engine.result import Result
 from asyncblo.engine.saved import Boundary, to_snapshot
+from asyncblo.engine.task import Standing
 from asyncblo.errors import RunError
 from asyncblo.events import CheckpointSaved
 from asyncblo.store import RunWriter
@@ -21,7 +21,7 @@ class Checkpointer:
     """Writes on the event loop: a thread would starve behind inline evaluations, and could see a state in motion."""
 
     def __init__(
-        self, writer: RunWriter, bus: Bus, brake: Brake, current: Callable[[], tuple[Boundary, Result] | None]
+        self, writer: RunWriter, bus: Bus, brake: Brake, current: Callable[[], tuple[Boundary, Standing] | None]
     ) -> None:
         self._writer, self._bus, self._brake, self._current = writer, bus, brake, current
         self._next_flush = monotonic() + FLUSH_SECONDS
@@ -41,15 +41,15 @@ class Checkpointer:
 
     async def _save_if_changed(self) -> None:
         if current := self._current():
-            boundary, result = current
-            if (boundary.step, result.evaluations) != self._last_saved:
-                await self._bus.publish(self.save(boundary, result))
+            boundary, standing = current
+            if (boundary.step, standing.evaluations) != self._last_saved:
+                await self._bus.publish(self.save(boundary, standing))
 
-    def save(self, boundary: Boundary, result: Result) -> CheckpointSaved:
+    def save(self, boundary: Boundary, standing: Standing) -> CheckpointSaved:
         self._writer.write_history()  # not timed: its cost grows with the interval, which would then grow in turn
         start = monotonic()
-        path = self._writer.write_snapshot(to_snapshot(boundary, result), boundary.oldest_open_job)
+        path = self._writer.write_snapshot(to_snapshot(boundary, standing), boundary.oldest_open_job)
         seconds = monotonic() - start
-        self._last_saved = (boundary.step, result.evaluations)
+        self._last_saved = (boundary.step, standing.evaluations)
         self._next_snapshot = monotonic() + max(SNAPSHOT_SECONDS, seconds / MOST_SHARE_OF_TIME)
         return CheckpointSaved(path, seconds)

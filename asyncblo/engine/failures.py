@@ -7,7 +7,7 @@ import numpy as np
 from asyncblo.arrays import Floats
 from asyncblo.errors import RunError
 from asyncblo.evaluators import Outcome, title
-from asyncblo.problem import FUNCTIONS, RESPOND, Shape
+from asyncblo.problem import RESPOND, Problem
 
 # A follower search stays at one x, and that x may simply be a bad one. So a streak is measured in different x too.
 LEAST_POINTS = 100
@@ -20,7 +20,8 @@ SURROUNDED = 0.8  # the share of variables in which failures must lie on both si
 class FailureWatch:
     """Follows one function's current streak of failed calls."""
 
-    def __init__(self, role: int, shape: Shape, *, has_succeeded: bool) -> None:
+    def __init__(self, role: int, problem: Problem, *, has_succeeded: bool) -> None:
+        shape, self._title = problem.shape, title(problem.roles[role])
         self.has_succeeded = has_succeeded
         self.streak: list[tuple[int, int, int]] = []
         """The journal's keys for those calls."""
@@ -58,7 +59,7 @@ class FailureWatch:
 
     def error(self) -> RunError:
         history = "has stopped succeeding: it failed at the last" if self.has_succeeded else "failed at all"
-        return RunError(f"{title(FUNCTIONS[self.role])} {history} {self.points:,} points.\n\n{self._evidence}")
+        return RunError(f"{self._title} {history} {self.points:,} points.\n\n{self._evidence}")
 
 
 def _evidence(outcome: Outcome) -> str:

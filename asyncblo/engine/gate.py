@@ -49,7 +49,7 @@ class Gate:
         self._receipts = Receipts()
         paid = ledger.paid
         self.watches = [
-            FailureWatch(role, problem.shape, has_succeeded=paid.made[role] > paid.failed[role])
+            FailureWatch(role, problem, has_succeeded=paid.made[role] > paid.failed[role])
             for role in range(len(FUNCTIONS))
         ]
         self._watch_of = list(self.watches)
@@ -163,7 +163,7 @@ class Gate:
         finally:
             batch.give_up()
         if batch.failures:
-            role, last = FUNCTIONS[batch.role], batch.failures[-1]
+            role, last = self._problem.roles[batch.role], batch.failures[-1]
             await self._bus.publish(EvaluationFailed(role, batch.failed, last.error or NOT_FINITE, last.traceback))
 
     async def _lane(self, batch: Batch, queue: Iterator[tuple[int, Invocation]]) -> None:

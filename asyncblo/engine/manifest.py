@@ -13,6 +13,9 @@ from asyncblo.store import RunDirectory
 
 T = TypeVar("T")
 
+FIRST_KIND = "bilevel"
+"""That of a run directory which names none."""
+
 
 @dataclass
 class Manifest:
@@ -28,6 +31,8 @@ class Manifest:
     reproducible: bool = True
     checksum: str | None = None
     """The problem's, at the latest start that gave one."""
+    kind: str = FIRST_KIND
+    """It decides what `problem` holds, and how the result and the history are to be read."""
 
     @property
     def budget(self) -> Budget:
@@ -55,6 +60,7 @@ class Manifest:
             )
 
     def _differences_from(self, wanted: "Manifest") -> Iterator[str]:
+        yield from _differences("kind", self.kind, wanted.kind)
         if (responds := self.problem.get("responds")) != wanted.problem.get("responds"):
             yield f"problem has {'a' if responds else 'no'} `respond`"
         for part in ("problem", "method", "seed", "options", "reproducible"):
@@ -68,12 +74,12 @@ class Manifest:
 
     @classmethod
     def read(cls, directory: RunDirectory) -> "Manifest":
-        stored = directory.manifest()
+        stored: dict[str, Any] = {"kind": FIRST_KIND} | directory.manifest()
         try:
             budgets = {entry.pop("from_step"): Budget(**entry) for entry in stored["budgets"]}
             counts = {entry["from_step"]: entry["workers"] for entry in stored["worker_counts"]}
             parts: dict[str, Any] = {part.name: stored[part.name] for part in fields(cls)}
-            parts.update(budgets=budgets, worker_counts=counts)
+            parts.update(budgets=budgets, worker_counts=counts, kind=str(stored["kind"]))
             return cls(**parts)
         except (KeyError, TypeError, AttributeError) as error:
             raise InputError(f"The run.json in {directory.path} is damaged ({error!r}). Restore it.") from None

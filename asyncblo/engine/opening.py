@@ -2,22 +2,21 @@
 
 import os
 import secrets
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from asyncblo.engine.budget import Budget
 from asyncblo.engine.manifest import Manifest
 from asyncblo.engine.packing import pack, unpack
-from asyncblo.engine.receipts import history_labels
 from asyncblo.engine.replay import Replay
-from asyncblo.engine.result import Result
-from asyncblo.engine.saved import Boundary, boundary_of, result_of
+from asyncblo.engine.saved import Boundary, boundary_of, standing_of
+from asyncblo.engine.task import Standing, Task
 from asyncblo.errors import InputError
-from asyncblo.methods import build_method, settings_for
-from asyncblo.methods.protocol import Method
 from asyncblo.problem import Problem
 from asyncblo.store import RunDirectory, RunWriter
 
@@ -31,13 +30,15 @@ CHANGED = (
 
 @dataclass(frozen=True)
 class Opening:
+    task: Task[Any]
     problem: Problem
-    method: Method
+    """The task's, with its functions as they are to be called in this run."""
     manifest: Manifest
     boundary: Boundary
     replay: Replay
-    earlier: Result
-    """The result as it was last saved."""
+    earlier: Standing = field(default_factory=Standing)
+    """As it was last saved."""
+    directory: Path | None = None
     writer: RunWriter | None = None
     resumed: bool = False
     notices: list[str] = field(default_factory=list)
@@ -45,9 +46,7 @@ class Opening:
 
 @contextmanager
 def open_run(
-    problem: Problem,
-    method_name: str,
-    options: Mapping[str, object] | None,
+    task: Task[Any],
     seed: int | None,
     budget: Budget,
     checkpoint: str | os.PathLike[str] | None,
@@ -56,8 +55,6 @@ def open_run(
     reproducible: bool = True,
 ) -> Iterator[Opening]:
     """Everything is checked before anything is written. The directory stays locked until the context ends."""
-    if not isinstance(problem, Problem):
-        raise InputError(f"Expected a Problem(leader=..., follower=...) or a benchmark(name), not {problem!r}.")
     whole = isinstance(seed, int | np.integer) and not isinstance(seed, bool)
     if seed is not None and not (whole and 0 <= seed < LARGEST_SEED):
         raise InputError(f"`seed` must be a whole number from 0 to 2**128 - 1, not {seed!r}.")
@@ -65,17 +62,15 @@ def open_run(
         raise InputError(f"`checkpoint` must be the path of a directory, not {checkpoint!r}.")
     if reproducible not in (True, False):
         raise InputError(f"`reproducible` must be True or False, not {reproducible!r}.")
-    settings = settings_for(method_name, options)
-    method = build_method(method_name, settings, problem.shape)
+    problem, search = task.problem, task.search
     drawn = secrets.randbelow(10**9) if seed is None else int(seed)
     manifest = Manifest(
-        problem.describe(), method_name, asdict(settings), drawn, problem.source, {0: budget}, {0: workers}
+        task.description, task.method, asdict(task.settings), drawn, problem.source, {0: budget}, {0: workers}
     )
-    manifest.reproducible, manifest.checksum = bool(reproducible), problem.checksum
-    boundary = Boundary(pack(method.state))
+    manifest.reproducible, manifest.checksum, manifest.kind = bool(reproducible), problem.checksum, task.kind.name
+    boundary = Boundary(pack(search.state))
     if checkpoint is None:
-        earlier = result_of(None, manifest, None)
-        yield Opening(problem.bound(None), method, manifest, boundary, Replay([], boundary), earlier)
+        yield Opening(task, problem.bound(None), manifest, boundary, Replay([], boundary))
         return
 
     directory = RunDirectory(checkpoint)
@@ -91,15 +86,14 @@ def open_run(
         snapshot, notices = directory.newest_snapshot()
         if snapshot:
             boundary = boundary_of(snapshot)
-            method.state = unpack(method.state, boundary.state)
+            search.state = unpack(search.state, boundary.state)
         replay = Replay(writer.open_journal(), boundary)
-        notices += writer.open_history(history_labels(manifest.problem))
+        notices += writer.open_history(task.kind.history(manifest.problem))
         if resumed:
             if problem.checksum and manifest.checksum not in (None, problem.checksum):
                 notices.append(CHANGED)
             manifest.checksum = problem.checksum or manifest.checksum
             manifest.change(budget, workers, replay.first_new_step)
             writer.write_manifest(manifest.to_json())
-        earlier = result_of(snapshot, manifest, directory.path)
-        problem = problem.bound(directory.path)
-        yield Opening(problem, method, manifest, boundary, replay, earlier, writer, resumed, notices)
+        problem, earlier = problem.bound(directory.path), standing_of(snapshot)
+        yield Opening(task, problem, manifest, boundary, replay, earlier, directory.path, writer, resumed, notices)

@@ -1,11 +1,9 @@
 """Which evaluations go into the run's history, and what it is told of them."""
 
-from typing import Any
-
 from asyncblo.engine.batches import LevelBatch
 from asyncblo.evaluators import Outcome
 from asyncblo.problem import ROLES
-from asyncblo.store import Receipt
+from asyncblo.store import BOTH, Receipt
 
 # Writing down every call of a cheap function would take longer than making it, and fill the disk.
 FIRST_POINTS = 10_000  # of each function at each start, however cheap
@@ -13,16 +11,6 @@ SLOW_SECONDS = 1e-3  # for a point
 MOST_CHARACTERS = 2_000
 
 NOT_FINITE = "NaN or infinity"
-
-
-def history_labels(description: dict[str, Any]) -> dict[str, list[str]]:
-    """By the names of a `Result`'s arrays."""
-    labels = {}
-    for role, variables in zip(ROLES, "xy", strict=True):
-        labels[variables] = [variable["name"] for variable in description[role]["variables"]]
-        labels[f"{role}_objectives"] = [objective["name"] for objective in description[role]["objectives"]]
-        labels[f"{role}_constraints"] = description[role]["constraints"]
-    return labels
 
 
 class Receipts:
@@ -35,7 +23,7 @@ class Receipts:
         self._surplus[batch.role] += surplus  # a slow function may fail in no time, and that must show too
         if surplus < 0 and self._surplus[batch.role] < 0:
             return None
-        served = "both" if batch.serves_both else ROLES[batch.role]
+        served = BOTH if batch.serves_both else batch.problem.roles[batch.role]
         error = (outcome.error or NOT_FINITE)[:MOST_CHARACTERS] if failed else ""
         points = batch.points[row : row + rows]
         return Receipt(points, outcome.seconds, served, error, outcome.traceback[-MOST_CHARACTERS:])

@@ -5,11 +5,11 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
+from typing import Any
 
 import anyio
 
 from asyncblo import events
-from asyncblo.arrays import Floats
 from asyncblo.engine.brake import Brake, HaltedError
 from asyncblo.engine.budget import Ledger
 from asyncblo.engine.bus import Bus, Subscription
@@ -19,8 +19,8 @@ from asyncblo.engine.gate import Gate
 from asyncblo.engine.opening import Opening
 from asyncblo.engine.packing import pack
 from asyncblo.engine.repeats import Repeats
-from asyncblo.engine.result import Result, shortfall, tables
 from asyncblo.engine.saved import Boundary
+from asyncblo.engine.task import Standing
 from asyncblo.engine.workers import Workers
 from asyncblo.errors import RunError
 from asyncblo.evaluators import Evaluator
@@ -35,7 +35,8 @@ class Run:
     """Errors in any task pull the brake instead of cancelling the others, so the run is always saved first."""
 
     def __init__(self, opening: Opening, evaluator: Evaluator, stop: threading.Event | None) -> None:
-        self._opening, self._method, self._evaluator = opening, opening.method, evaluator
+        self._opening, self._evaluator = opening, evaluator
+        self._task, self._search = opening.task, opening.task.search
         self._boundary = opening.boundary
         self._notices: list[str] = []
         self._finished = False
@@ -49,7 +50,8 @@ class Run:
         self._context = StepContext(opening, bus, ledger, brake, self._gate.slots, repeats)
         self._checkpointer = Checkpointer(writer, bus, brake, self._worth_saving) if writer else None
 
-    async def complete(self, observers: Sequence[Observer]) -> Result:
+    async def complete(self, observers: Sequence[Observer]) -> Any:
+        """Returns the result, of the task's kind."""
         bus, context = self._bus, self._context
         workers = Workers(self._opening.manifest.seed, bus, self._gate, self._ledger, self._brake, self._drop_training)
         try:
@@ -81,7 +83,7 @@ class Run:
             raise self._brake.error
         return result
 
-    async def _lead(self) -> Result:
+    async def _lead(self) -> Any:
         opening, manifest, publish = self._opening, self._opening.manifest, self._bus.publish
         await publish(
             events.RunStarted(
@@ -90,9 +92,10 @@ class Run:
                 manifest.seed,
                 manifest.budget,
                 self._evaluator.workers,
-                opening.earlier.directory,
+                opening.directory,
                 opening.resumed,
                 manifest.source,
+                manifest.kind,
             )
         )
         for notice in opening.notices:
@@ -108,31 +111,33 @@ class Run:
             await self._context.wait_for_replies()
             ticking.cancel_scope.cancel()
         await publish(self._progress())
-        result, saved = self._finish()
+        standing, saved = self._finish()
+        result = self._task.kind.result(standing, manifest, opening.directory)
         if saved:
             await publish(saved)
         await publish(events.RunFinished(result))
         return result
 
     async def _take_steps(self) -> None:
-        method, context = self._method, self._context
+        search, context = self._search, self._context
         while not self._brake.urgent:
-            if reason := method.stop_reason(context.remaining):
+            if reason := search.stop_reason(context.remaining):
                 if self._opening.replay.diverged:
                     await self._gate.discard_leftovers()
                 self._brake.pull(reason)
                 return
-            generation, self._gate.step = method.generation, context.step
-            await method.step(context)
-            boundary = context.end_step(pack(method.state))
+            generation, self._gate.step = search.generation, context.step
+            await search.step(context)
+            boundary = context.end_step(pack(search.state))
             # A streak of failures may yet turn out to be a broken function, and then it has to be undone.
             if not any(watch.streak for watch in self._gate.watches):
                 self._boundary = boundary
-            if method.generation > generation:
+            if search.generation > generation:
                 leader, follower = context.charged
-                await self._bus.publish(events.GenerationCompleted(method.generation, leader, follower, self._front()))
+                front = self._task.front()
+                await self._bus.publish(events.GenerationCompleted(search.generation, leader, follower, front))
 
-    def _finish(self) -> tuple[Result, events.CheckpointSaved | None]:
+    def _finish(self) -> tuple[Standing, events.CheckpointSaved | None]:
         self._finished = True
         brake, gate, saved = self._brake, self._gate, None
         for watch in gate.watches:
@@ -142,30 +147,28 @@ class Run:
             if brake.reason == "failed":
                 gate.forget_streaks()
             if self._checkpointer and not self._still_replaying():
-                saved = self._checkpointer.save(self._boundary, self._result())
+                saved = self._checkpointer.save(self._boundary, self._standing())
         except RunError as error:
             brake.fail(error)
         if self._still_replaying():
             return replace(self._opening.earlier, stop_reason=brake.reason or "interrupted"), None
-        return self._result(), saved
+        return self._standing(), saved
 
     def _still_replaying(self) -> bool:
         """Until then the method knows less than the last snapshot does."""
         return self._opening.replay.pending and not self._gate.fresh and (self._brake.urgent or not self._brake.reason)
 
-    def _worth_saving(self) -> tuple[Boundary, Result] | None:
-        return None if self._still_replaying() else (self._boundary, self._result())
+    def _worth_saving(self) -> tuple[Boundary, Standing] | None:
+        return None if self._still_replaying() else (self._boundary, self._standing())
 
     def _drop_training(self) -> bool:
         return self._brake.urgent or (self._brake.out_of_time and self._gate.fresh > 0)
 
-    def _result(self) -> Result:
-        earlier, paid, answers = self._opening.earlier, self._ledger.paid, self._method.answers()
-        least_violation, no_answer = shortfall(answers)
+    def _standing(self) -> Standing:
+        paid = self._ledger.paid
         final = self._brake.reason is not None and not self._brake.urgent
-        return replace(
-            earlier,
-            **tables(answers, self._opening.problem),  # type: ignore[arg-type]
+        return Standing(
+            findings=self._task.findings(),
             stop_reason=self._brake.reason or "running",
             leader_evaluations=paid.made[LEADER],
             follower_evaluations=paid.made[FOLLOWER],
@@ -173,24 +176,17 @@ class Run:
             failed_respond_calls=paid.failed[RESPOND],
             saved_evaluations=paid.saved,
             retries=paid.retries,
-            repeated_evaluations=earlier.repeated_evaluations + self._gate.set_aside,
+            repeated_evaluations=self._opening.earlier.repeated_evaluations + self._gate.set_aside,
             respond_calls=paid.made[RESPOND],
-            generations=self._method.generation,
+            generations=self._search.generation,
             seconds=self._brake.seconds,
-            least_violation=least_violation,
-            optimality=self._method.optimality(),
-            warnings=(*self._notices, *(no_answer + self._method.warnings() if final else ())),
+            warnings=(*self._notices, *(self._task.warnings() if final else ())),
         )
-
-    def _front(self) -> Floats:
-        answers = self._method.answers()
-        front: Floats = answers.leader.objectives[answers.violation == 0]
-        return front * self._opening.problem.leader.outputs.signs
 
     def _progress(self) -> events.Progress:
         paid = self._ledger.paid
         return events.Progress(
-            generation=self._method.generation,
+            generation=self._search.generation,
             leader_evaluations=paid.made[LEADER],
             follower_evaluations=paid.made[FOLLOWER],
             failed_evaluations=paid.failed[LEADER] + paid.failed[FOLLOWER],
@@ -198,7 +194,8 @@ class Run:
             seconds=self._brake.seconds,
             busy_workers=self._gate.slots.busy,
             predictor_error=self._context.predictor_error,
-            front=self._front(),
+            front=self._task.front(),
+            candidates=self._task.candidates(),
         )
 
     async def _tick(self) -> None:

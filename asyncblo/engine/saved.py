@@ -1,33 +1,13 @@
 """What a snapshot holds: a point to resume from, and the result so far."""
 
-import os
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
-from pathlib import Path
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from asyncblo.engine.budget import Tally
-from asyncblo.engine.manifest import Manifest
-from asyncblo.engine.packing import Packed, pack
-from asyncblo.engine.result import TABLES, Result, empty_tables
-from asyncblo.methods.optimality import Optimality
+from asyncblo.engine.packing import Packed
+from asyncblo.engine.task import Findings, Standing
 from asyncblo.store import RunDirectory, Snapshot
-
-_FIGURES = (
-    "stop_reason",
-    "leader_evaluations",
-    "follower_evaluations",
-    "failed_evaluations",
-    "saved_evaluations",
-    "retries",
-    "repeated_evaluations",
-    "respond_calls",
-    "failed_respond_calls",
-    "generations",
-    "seconds",
-    "least_violation",
-    "warnings",
-)
 
 
 @dataclass(frozen=True)
@@ -58,16 +38,14 @@ class Boundary:
         return min(self.open_jobs, default=self.next_job)
 
 
-def to_snapshot(boundary: Boundary, result: Result) -> Snapshot:
+def to_snapshot(boundary: Boundary, standing: Standing) -> Snapshot:
     facts = {**vars(boundary), "state": boundary.state.scalars, "settled": asdict(boundary.settled)}
     memory = {f"memory/{name}": array for name, array in facts.pop("memory")().items()}
+    findings = standing.findings
+    figures = standing.figures | {"least_violation": findings.least_violation}
     return Snapshot(
-        arrays=boundary.state.arrays | memory | {f"result/{name}": getattr(result, name) for name in TABLES},
-        facts={
-            "boundary": facts,
-            "result": {name: getattr(result, name) for name in _FIGURES},
-            "optimality": result.optimality and pack(result.optimality, "optimality").scalars,
-        },
+        arrays=boundary.state.arrays | memory | {f"result/{name}": array for name, array in findings.arrays.items()},
+        facts={"boundary": facts, "result": figures, **findings.facts},
     )
 
 
@@ -79,37 +57,22 @@ def boundary_of(snapshot: Snapshot) -> Boundary:
     return Boundary(**facts | {"state": state, "settled": Tally(**facts["settled"]), "memory": memory.copy})
 
 
-def result_of(snapshot: Snapshot | None, manifest: Manifest, directory: Path | None, **changes: Any) -> Result:
-    contents: dict[str, Any] = {"stop_reason": "interrupted", **empty_tables(manifest.problem)}
-    if snapshot:
-        contents |= snapshot.facts["result"] | {name: snapshot.arrays[f"result/{name}"] for name in TABLES}
-        contents["optimality"] = _optimality_of(snapshot)
-    contents |= changes
-    contents["warnings"] = tuple(contents.get("warnings", ()))
-    identity = {name: getattr(manifest, name) for name in ("method", "options", "seed", "budget", "problem", "source")}
-    return Result(**contents, **identity, directory=directory)
+def standing_of(snapshot: Snapshot | None) -> Standing:
+    if not snapshot:
+        return Standing()
+    figures = snapshot.facts["result"] | {"warnings": tuple(snapshot.facts["result"]["warnings"])}
+    findings = Findings(
+        {name.removeprefix("result/"): array for name, array in snapshot.arrays.items() if name.startswith("result/")},
+        {name: fact for name, fact in snapshot.facts.items() if name not in ("boundary", "result")},
+        figures.pop("least_violation"),
+    )
+    return Standing(findings, **figures)
 
 
-def _optimality_of(snapshot: Snapshot) -> Optimality | None:
-    if not (stored := snapshot.facts.get("optimality")):
-        return None
-    parts = {path.removeprefix("optimality/"): value for path, value in stored.items()}
-    if parts["distance"] is not None:
-        parts["distance"] = float(parts["distance"])  # an infinite one is stored as text
-    return Optimality(**parts)
-
-
-def load(directory: str | os.PathLike[str]) -> Result:
-    """The result so far of the run in `directory`, as of its last checkpoint.
-
-    It needs none of the user's code, changes nothing, and works while the run goes on.
-    """
-    run = RunDirectory(directory)
-    manifest = Manifest.read(run)
+def latest_standing(run: RunDirectory) -> Standing:
+    """As an onlooker sees it, while another process may be writing."""
     running = run.in_use()  # asked first, or a run that ends just now would look as if it had been killed
     snapshot, damage = run.newest_snapshot("result")
-    figures = snapshot.facts["result"] if snapshot else {}
-    reason = figures.get("stop_reason", "running")
-    if running or reason == "running":
-        reason = "running" if running else "interrupted"
-    return result_of(snapshot, manifest, run.path, stop_reason=reason, warnings=[*damage, *figures.get("warnings", ())])
+    standing = standing_of(snapshot)
+    reason = "running" if running else "interrupted" if standing.stop_reason == "running" else standing.stop_reason
+    return replace(standing, stop_reason=reason, warnings=(*damage, *standing.warnings))

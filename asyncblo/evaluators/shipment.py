@@ -10,7 +10,7 @@ from asyncblo.errors import InputError
 from asyncblo.evaluators import pickling
 from asyncblo.evaluators.call import Invocation, title
 from asyncblo.evaluators.remote import Parcel
-from asyncblo.problem import FUNCTIONS, Problem
+from asyncblo.problem import Problem
 
 
 class Shipment:
@@ -47,7 +47,7 @@ class _CallPickler(pickle.Pickler):
 
 def functions_of(problem: Problem) -> dict[str, object]:
     functions = (problem.leader.function, problem.follower.function, problem.respond)
-    return {role: function for role, function in zip(FUNCTIONS, functions, strict=True) if function is not None}
+    return {role: function for role, function in zip(problem.roles, functions, strict=True) if function is not None}
 
 
 def _users_folders() -> list[str]:

@@ -114,6 +114,8 @@ class Problem:
 
     repeats_are_free: ClassVar[bool] = True
     """Whether a run remembers points, so as not to evaluate one twice."""
+    roles: ClassVar[tuple[str, ...]] = FUNCTIONS
+    """What messages, events and the history call its functions."""
 
     def __post_init__(self) -> None:
         for role, level in zip(ROLES, self.levels, strict=True):

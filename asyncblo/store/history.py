@@ -4,10 +4,11 @@ Receipts are numbered as they are issued, and the table notes the first number t
 the journal shows which are still to be copied.
 """
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import count
+from itertools import accumulate, count, pairwise, starmap
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,19 +18,36 @@ from asyncblo.store.journal import Receipt, Record
 from asyncblo.store.layout import HISTORY
 from asyncblo.store.snapshots import DamagedError
 
-INPUTS = ("x", "y")
-OUTPUTS = ("leader_objectives", "leader_constraints", "follower_objectives", "follower_constraints")
+BOTH = "both"
+"""What a receipt says was served, if the call gave every function's outputs."""
+
 _TEXTS = ("level", "status", "error", "details")
 _NEXT = "next_receipt"
 
+Labels = Mapping[str, Sequence[str] | None]
+"""By column, the names of its values; None for a column of single values."""
+
+
+class HistoryLayout(NamedTuple):
+    """The columns of numbers, in the order of a receipt's points and of a call's table."""
+
+    inputs: Labels
+    outputs: Mapping[str, Labels]
+    """By the function that gives them."""
+
 
 class History:
-    """`labels` names the values of each of INPUTS and OUTPUTS. `journaled` is all that the journal has receipts for."""
+    """`journaled` is all that the journal has receipts for."""
 
-    def __init__(self, directory: Path, labels: Mapping[str, Sequence[str]], journaled: Iterable[Record]) -> None:
-        self._widths = {name: len(labels[name]) for name in (*INPUTS, *OUTPUTS)}
-        self._columns = {name: Column(labels[name]) for name, width in self._widths.items() if width}
-        self._columns |= {"seconds": Column()} | dict.fromkeys(_TEXTS, Column(text=True))
+    def __init__(self, directory: Path, layout: HistoryLayout, journaled: Iterable[Record]) -> None:
+        groups = [layout.inputs, *layout.outputs.values()]
+        columns = {name: Column(labels) for group in groups for name, labels in group.items()}
+        self._numeric = {name: column for name, column in columns.items() if column.row_shape != (0,)}
+        self._widths = {name: math.prod(column.row_shape) for name, column in columns.items()}
+        ends = list(accumulate(sum(self._widths[name] for name in group) for group in groups))
+        self._spans = dict(zip(layout.outputs, starmap(slice, pairwise(ends)), strict=True))
+        self._spans[BOTH] = slice(ends[0], ends[-1])
+        self._columns = self._numeric | {"seconds": Column()} | dict.fromkeys(_TEXTS, Column(text=True))
         self.notices: list[str] = []
         self._table = self._open(directory / HISTORY)
         self._next: int = self._table.attributes.get(_NEXT, 0)
@@ -61,8 +79,7 @@ class History:
     def _rows(self) -> dict[str, NDArray[Any]]:
         records, receipts = zip(*self._waiting, strict=True)
         sizes, widths = [len(record.table) for record in records], list(self._widths.values())
-        inputs, leader, end = sum(widths[:2]), sum(widths[:4]), sum(widths)
-        spans = {"leader": slice(inputs, leader), "follower": slice(leader, end), "both": slice(inputs, end)}
+        spans, inputs, end = self._spans, self._spans[BOTH].start, sum(widths)
         numbers, failed = np.full((sum(sizes), end), np.nan), np.zeros(sum(sizes), dtype=bool)
         for stop, (record, receipt) in zip(np.cumsum(sizes).tolist(), self._waiting, strict=True):
             rows = slice(stop - len(record.table), stop)
@@ -72,7 +89,8 @@ class History:
         def spread(field: str) -> NDArray[Any]:
             return np.array([getattr(receipt, field) for receipt in receipts], dtype=object).repeat(sizes)
 
-        return dict(zip(self._widths, np.hsplit(numbers, np.cumsum(widths[:-1])), strict=True)) | {
+        parts = dict(zip(self._widths, np.hsplit(numbers, np.cumsum(widths[:-1])), strict=True))
+        return {name: parts[name].reshape(-1, *column.row_shape) for name, column in self._numeric.items()} | {
             "seconds": spread("seconds").astype(float) / np.repeat(sizes, sizes),
             "level": spread("served"),
             "status": np.where(failed, "failed", "ok").astype(object),

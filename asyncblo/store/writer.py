@@ -1,12 +1,12 @@
 """Everything that changes a run directory, in an order that leaves it resumable at every moment."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from asyncblo.store.durable import write_failure
-from asyncblo.store.history import History
+from asyncblo.store.history import History, HistoryLayout
 from asyncblo.store.journal import Arrival, Journal, Key, Receipt, Record
 from asyncblo.store.layout import SNAPSHOTS, unfinished_files
 from asyncblo.store.manifest import write_manifest
@@ -35,11 +35,11 @@ class RunWriter:
             self._journal, entries, self._with_receipts = Journal.recover(self._path)
         return entries
 
-    def open_history(self, labels: Mapping[str, Sequence[str]]) -> list[str]:
+    def open_history(self, layout: HistoryLayout) -> list[str]:
         """From now on, calls with receipts go into the history. Returns a sentence on any damage to it."""
         with self._writing():
             self._opened_journal()
-            self._history, self._with_receipts = History(self._path, labels, self._with_receipts), []
+            self._history, self._with_receipts = History(self._path, layout, self._with_receipts), []
         return self._history.notices
 
     def append(self, record: Record, seconds: float, receipt: Receipt | None = None) -> None:
