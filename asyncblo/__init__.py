@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from asyncblo.problem import Choice, Integer, Level, Problem, Real
     from asyncblo.reading import load
     from asyncblo.sources import load_problem
+    from asyncblo.tuning.api import tune
+    from asyncblo.tuning.declaration import Tuning
+    from asyncblo.tuning.result import TuningResult
 
 __all__ = [
     "AsyncbloError",
@@ -29,6 +32,8 @@ __all__ = [
     "Result",
     "RunError",
     "RunWarning",
+    "Tuning",
+    "TuningResult",
     "benchmark",
     "benchmarks",
     "events",
@@ -36,6 +41,7 @@ __all__ = [
     "load_problem",
     "optimize",
     "optimize_async",
+    "tune",
 ]
 
 # Imported on first use, so that the command can install its signal handlers before anything slow is loaded.
@@ -50,6 +56,9 @@ _EXPORTS = {
     "problem": ("Choice", "Integer", "Level", "Problem", "Real"),
     "reading": ("load",),
     "sources": ("load_problem",),
+    "tuning.api": ("tune",),
+    "tuning.declaration": ("Tuning",),
+    "tuning.result": ("TuningResult",),
 }
 
 if not TYPE_CHECKING:  # or a type checker would accept any misspelt name

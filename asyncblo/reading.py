@@ -10,8 +10,9 @@ from asyncblo.engine.saved import latest_standing
 from asyncblo.engine.task import Kind
 from asyncblo.errors import InputError
 from asyncblo.store import RunDirectory
+from asyncblo.tuning.result import TUNING
 
-KINDS: dict[str, Kind[Any]] = {BILEVEL.name: BILEVEL}
+KINDS: dict[str, Kind[Any]] = {BILEVEL.name: BILEVEL, TUNING.name: TUNING}
 
 
 # `Any` stands for the other kinds' results, so that a type checker lets `load(directory).x` pass without a test.

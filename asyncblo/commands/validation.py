@@ -25,9 +25,13 @@ SOMEWHERE = Path("/working directory")
 
 
 def validate(command: "Command", problem: Problem, role: int) -> None:
-    bound = BoundCommand.of(command, problem, role, None)
     if problem.levels[role].vectorized:
         raise InputError("A command evaluates one point at a time. Remove `vectorized`, and use `workers`.")
+    check(BoundCommand.of(command, problem, role, None))
+
+
+def check(bound: BoundCommand) -> None:
+    command = bound.command
     _check_names(bound)
     _check_files(command)
     for point in _samples(bound):

@@ -6,7 +6,7 @@ from time import monotonic
 from asyncblo.display.channel import Channel
 from asyncblo.display.state import RunState
 from asyncblo.display.wording import counted, duration, harmless, number, stop_in_words
-from asyncblo.problem import ROLES
+from asyncblo.problem import FUNCTIONS, RESPOND
 
 FIRST_PAUSE, LONGEST_PAUSE = 2.0, 60.0
 
@@ -51,10 +51,12 @@ class Log:
         spent = (f"{name} {spent:,}" + (f" of {limit:,}" if limit else "") for name, spent, limit in state.gauges)
         found = counted(len(progress.front), "answer") if state.best is None else f"best {number(state.best, 6)}"
         parts = [f"generation {progress.generation:,}", ", ".join(spent), found, outlook]
+        if progress.candidates is not None:
+            parts.insert(2, counted(progress.candidates, "configuration"))
         if progress.failures:
             parts.append(f"{progress.failures:,} failed")
         if state.failure and progress.failures > self._failures:
             self._failures = progress.failures
-            culprit = f"the {state.failure.level}" if state.failure.level in ROLES else state.failure.level
+            culprit = state.failure.level if state.failure.level == FUNCTIONS[RESPOND] else f"the {state.failure.level}"
             parts[-1] += f", last {culprit}: {harmless(state.failure.message[:200])}"
         self.announce(f"[{duration(state.seconds)}] {'; '.join(parts)}")

@@ -9,7 +9,8 @@ from rich.panel import Panel
 from rich.text import Text
 
 from asyncblo.display.plot import range_labels, scatter, staircase
-from asyncblo.display.state import Gauge, RunState
+from asyncblo.display.state import RunState
+from asyncblo.display.vocabulary import Gauge
 from asyncblo.display.wording import counted, duration, harmless, number, stop_in_words
 
 MOST_WIDTH = 100
@@ -75,13 +76,13 @@ class Painter:
 
     def _facts(self, state: RunState, width: int) -> list[Text]:
         progress, left, age = state.progress, state.seconds_left, state.checkpoint_age
-        error, unsaved = progress.predictor_error, "not yet" if state.started.directory else "off"
+        unsaved = "not yet" if state.started.directory else "off"
         facts = [
             ("generation", f"{progress.generation:,}"),
             ("elapsed", duration(state.seconds)),
             ("time left", "-" if state.stop_reason else "unknown" if left is None else f"~{duration(left)}"),
             ("workers", f"{progress.busy_workers} of {state.started.workers} busy"),
-            ("predictor", "-" if error is None else f"{round(100 * error, 3):.3g}% error"),
+            state.vocabulary.fact(progress),
             ("checkpoint", unsaved if age is None else f"{duration(age)} ago"),
         ]
         cells = [Text.assemble((f"{name:<11}", QUIET), value) for name, value in facts]
@@ -97,7 +98,8 @@ class Painter:
         digits = max(len(f"{other.spent:,}") for other in state.gauges)
         line = Text.assemble((f"{gauge.name:<11}", QUIET), f"{gauge.spent:>{digits},}")
         if gauge.limit is None:
-            return line + Text(" evaluations" if width - line.cell_len >= 12 else "", QUIET)
+            unit = state.vocabulary.unit
+            return line + Text(f" {unit}" if unit != gauge.name and width - line.cell_len > len(unit) else "", QUIET)
         line.append(f" of {gauge.limit:,}".ljust(max(len(f" of {other.limit or 0:,}") for other in state.gauges)))
         share, length = min(gauge.spent / gauge.limit, 1), width - line.cell_len - 7
         if length >= 5:
@@ -110,9 +112,9 @@ class Painter:
         progress, glyphs = state.progress, self._glyphs
         names = [harmless(goal["name"]) + (" (max)" if goal["sense"] == "max" else "") for goal in state.objectives]
         if not len(progress.front):
-            return [Text(), Text("no feasible answer yet", QUIET)][: max(height, 0)]
+            return [Text(), Text(state.vocabulary.nothing_yet, QUIET)][: max(height, 0)]
         if len(names) == 1:
-            across, up, caption = "evaluations", names[0], f"best {number(state.best, 6)}"
+            across, up, caption = state.vocabulary.unit, names[0], f"best {number(state.best, 6)}"
             points = staircase(state.history, state.gauges[-1].spent, 2 * width) if state.history else None
         else:
             across, up, caption, points = names[0], names[1], counted(len(progress.front), "answer"), progress.front

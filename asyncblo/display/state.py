@@ -2,19 +2,14 @@
 
 from pathlib import PurePath
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from asyncblo import events
+from asyncblo.display.vocabulary import VOCABULARIES, Gauge
 
 MOST_HISTORY = 1_000
-
-
-class Gauge(NamedTuple):
-    name: str
-    spent: int
-    limit: int | None
 
 
 class Reading(NamedTuple):
@@ -29,7 +24,8 @@ class RunState:
 
     def __init__(self, started: events.RunStarted) -> None:
         self.started = started
-        self.objectives: list[dict[str, Any]] = started.problem["leader"]["objectives"]
+        self.vocabulary = VOCABULARIES[started.kind]
+        self.objectives = self.vocabulary.objectives(started.problem)
         nothing_yet = events.Progress(
             generation=0,
             leader_evaluations=0,
@@ -73,7 +69,7 @@ class RunState:
     @property
     def title(self) -> list[str]:
         run = self.started
-        name = run.problem["name"] or PurePath(run.source or "").name.removesuffix(":problem")
+        name = run.problem["name"] or PurePath(run.source or "").name.removesuffix(":problem").removesuffix(":tuning")
         parts = [name, run.method, f"seed {run.seed}", "resumed" if run.resumed else None]
         return [part for part in parts if part]
 
@@ -108,12 +104,7 @@ class RunState:
         return self.history[-1][1] if self.history else None
 
     def _gauges(self, progress: events.Progress) -> list[Gauge]:
-        budget, leader, follower = self.started.budget, progress.leader_evaluations, progress.follower_evaluations
-        return [
-            Gauge("leader", leader, budget.max_leader_evaluations),
-            Gauge("follower", follower, budget.max_follower_evaluations),
-            Gauge("total", leader + follower, budget.max_evaluations),
-        ]
+        return self.vocabulary.gauges(progress, self.started.budget)
 
     def _remember_best(self, event: events.Progress | events.GenerationCompleted) -> None:
         if len(self.objectives) == 1 and len(event.front) and event.front[0, 0] != self.best:

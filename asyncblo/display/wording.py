@@ -6,12 +6,14 @@ _UNPRINTABLE = {"Cc", "Cf", "Cs", "Zl", "Zp"}
 _STOP_REASONS = {
     "exhausted": "tried every candidate",
     "max_generations": "reached the most generations allowed",
+    "max_calls": "used up the budget of calls",
     "max_evaluations": "used up the evaluation budget",
     "max_leader_evaluations": "used up the leader's evaluation budget",
     "max_follower_evaluations": "used up the follower's evaluation budget",
     "max_seconds": "reached the time limit",
     "no_response": "gave up, as respond kept finding no answer",
     "nothing_new": "found nothing new to try",
+    "solved": "solved every instance",
     "failed": "stopped by an error",
     "running": "still running",
 }
