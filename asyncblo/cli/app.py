@@ -13,6 +13,7 @@ from asyncblo.cli.listing import list_
 from asyncblo.cli.run import resume, run
 from asyncblo.cli.status import status
 from asyncblo.cli.streams import plug_closed_streams, say, show
+from asyncblo.cli.tune import tune
 from asyncblo.errors import AsyncbloError, InputError
 
 app = typer.Typer(
@@ -25,6 +26,7 @@ app = typer.Typer(
 app.command()(init)
 app.command()(check)
 app.command()(run)
+app.command()(tune)
 app.command()(resume)
 app.command()(status)
 app.command()(compare)

@@ -22,3 +22,10 @@ MaxEvaluations = Annotated[str | None, Option(metavar="N", help="Budget of both 
 MaxLeaderEvaluations = Annotated[str | None, Option(metavar="N", help="Budget of the leader's function.")]
 MaxFollowerEvaluations = Annotated[str | None, Option(metavar="N", help="Budget of the follower's function.")]
 MaxSeconds = Annotated[str | None, Option(metavar="S", help="Time limit, over all the run's starts.")]
+MaxCalls = Annotated[str | None, Option(metavar="N", help="A tuning's budget: calls of its target.")]
+Seed = Annotated[int | None, Option(metavar="N", help="The same seed gives the same answer.")]
+Workers = Annotated[
+    int | None,
+    Option(min=1, metavar="N", help="Evaluations under way at once.  [default: 1, or all that the executor has]"),
+]
+Checkpoint = Annotated[Path | None, Option(metavar="DIR", help="The run directory.  [default: one under checkpoints/]")]

@@ -1,10 +1,11 @@
 """TARGET: a benchmark, `file.toml`, `file.py` or `file.py:name`."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Generic, TypeVar
 
 from asyncblo.analysis.serial import digest
 from asyncblo.benchmarks import from_source
@@ -12,21 +13,23 @@ from asyncblo.cli.commands import STARTED_IN, as_typed, command
 from asyncblo.cli.streams import say
 from asyncblo.engine.manifest import Manifest
 from asyncblo.errors import InputError
-from asyncblo.methods import settings_for
 from asyncblo.problem import Problem
 from asyncblo.sources.loading import PROBLEM_FILE, load_problem
 from asyncblo.store import RunDirectory
+from asyncblo.tuning.declaration import Tuning
+
+P = TypeVar("P", Problem, Tuning)
 
 
 @dataclass(frozen=True)
-class Target:
-    problem: Problem
+class Target(Generic[P]):
+    problem: P
     name: str
 
-    def default_directory(self, method: str, seed: int | None, options: Mapping[str, object]) -> Path:
+    def default_directory(self, method: str, seed: int | None, settings: object) -> Path:
         """The same request gives the same directory, and so resumes. An edited file gives another, and is told so."""
         problem = self.problem
-        request = [problem.source, problem.describe(), problem.checksum, seed, settings_for(method, options)]
+        request = [problem.source, problem.describe(), problem.checksum, seed, settings]
         stem = "-".join((re.sub(r"[^\w+-]+", "_", self.name)[:40], method))
         directory = Path("checkpoints", f"{stem}-{digest(request, 6)}")
         if not RunDirectory(STARTED_IN / directory).holds_run():
@@ -47,7 +50,7 @@ class Target:
                     yield path.stat().st_mtime, path
 
 
-def find_target(text: str) -> Target:
+def find_target(text: str) -> Target[Problem]:
     if match := PROBLEM_FILE.fullmatch(text):
         problem = load_problem(text)
         variable = None if match["variable"] == "problem" else match["variable"]

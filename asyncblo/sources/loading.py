@@ -1,19 +1,23 @@
-"""`load_problem`."""
+"""`load_problem` and `load_tuning`."""
 
 import copy
 import hashlib
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
 
 from asyncblo.commands import Command
 from asyncblo.commands.validation import script_in
 from asyncblo.errors import InputError
 from asyncblo.problem import Problem
-from asyncblo.sources import toml_file
+from asyncblo.sources import toml_file, tuning_file
 from asyncblo.sources.python_file import PythonFiles
+from asyncblo.tuning.declaration import Tuning
+
+T = TypeVar("T")
 
 PROBLEM_FILE = re.compile(r"(?P<toml>.*\.(?i:toml))|(?P<python>.*\.py)(?::(?P<variable>[^/]*))?", re.DOTALL)
 
@@ -26,20 +30,34 @@ def load_problem(path: str | os.PathLike[str]) -> Problem:
     Raises:
         InputError: The file cannot be used. The message says where, and what to change.
     """
+    return _load(path, Problem, toml_file.problem_in, lambda problem: [level.function for level in problem.levels])
+
+
+def load_tuning(path: str | os.PathLike[str]) -> Tuning:
+    """Likewise the tuning in `file.toml`, `file.py` (its `tuning`) or `file.py:name`."""
+    return _load(path, Tuning, tuning_file.tuning_in, lambda tuning: [tuning.target])
+
+
+def _load(
+    path: str | os.PathLike[str],
+    kind: type[T],
+    from_toml: Callable[[Path, PythonFiles], T],
+    functions_of: Callable[[T], list[object]],
+) -> T:
     match = PROBLEM_FILE.fullmatch(os.fspath(path)) if isinstance(path, str | os.PathLike) else None
     if not match:
         raise InputError(f"Expected file.toml, file.py or file.py:name, not {path!r}.")
     file, python = Path(match["toml"] or match["python"]).expanduser().resolve(), PythonFiles()
     if match["toml"]:
-        problem, source = toml_file.problem_in(file, python), str(file)
+        declared, source = from_toml(file, python), str(file)
     else:
-        variable = match["variable"] or "problem"
-        problem, source = copy.copy(python.problem(file, variable)), f"{file}:{variable}"
-    commands = [level.function for level in problem.levels if isinstance(level.function, Command)]
+        variable = match["variable"] or kind.__name__.lower()
+        declared, source = copy.copy(python.declared(kind, file, variable)), f"{file}:{variable}"
+    commands = [function for function in functions_of(declared) if isinstance(function, Command)]
     files = {file, *python.used, *(path for command in commands for path in _files_of(command))}
     for name, value in {"source": source, "checksum": _checksum(files)}.items():
-        object.__setattr__(problem, name, value)  # `replace` would call a subclass's own __init__
-    return problem
+        object.__setattr__(declared, name, value)  # `replace` would call a subclass's own __init__
+    return declared
 
 
 def _files_of(command: Command) -> list[Path]:

@@ -7,11 +7,12 @@ from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 from asyncblo.commands.files import read_file
 from asyncblo.errors import InputError, unknown
-from asyncblo.problem import Problem
+
+T = TypeVar("T")
 
 _imports: defaultdict[Path, set[Path]] = defaultdict(set)  # a file that is loaded again finds them already imported
 
@@ -24,8 +25,8 @@ class PythonFiles:
         self.used: set[Path] = set()
         """The files that were run, and the user's modules that they imported."""
 
-    def problem(self, path: Path, variable: str) -> Problem:
-        return _problem_in(self._module(path), variable, path)
+    def declared(self, kind: type[T], path: Path, variable: str) -> T:
+        return _declared_in(self._module(path), kind, variable, path)
 
     def function(self, path: Path, name: str) -> Callable[..., Any]:
         functions = {key: value for key, value in vars(self._module(path)).items() if callable(value)}
@@ -61,13 +62,14 @@ def _execute(path: Path, code: bytes) -> ModuleType:
     return module
 
 
-def _problem_in(module: ModuleType, variable: str, path: Path) -> Problem:
+def _declared_in(module: ModuleType, kind: type[T], variable: str, path: Path) -> T:
     found = vars(module).get(variable)
-    if isinstance(found, Problem):
+    if isinstance(found, kind):
         return found
     fault = f"defines no `{variable}`" if found is None else f"has a `{variable}` of type {type(found).__name__}"
-    others = [f"{path.name}:{name}" for name, value in vars(module).items() if isinstance(value, Problem)]
-    remedy = f"Use {' or '.join(others)}" if others else f"Write `{variable} = asyncblo.Problem(...)` at its top level"
+    others = [f"{path.name}:{name}" for name, value in vars(module).items() if isinstance(value, kind)]
+    advice = f"Write `{variable} = asyncblo.{kind.__name__}(...)` at its top level"
+    remedy = f"Use {' or '.join(others)}" if others else advice
     raise InputError(f"{path} {fault}. {remedy}.")
 
 

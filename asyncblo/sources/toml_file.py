@@ -44,36 +44,39 @@ class _Reader:
         self._here, self._python = here, python
 
     def problem(self, tables: Table) -> Problem:
+        if "parameters" in tables and not among(tables, ROLES):
+            raise InputError("This is a tuning, and not a bilevel problem. Give it to `asyncblo tune`.")
         for key in tables:
             if key in FLAGS:
                 raise InputError(f"{key!r} is no part of a problem. Give --{key.replace('_', '-')} to `asyncblo run`.")
             if key in (*LEVEL_KEYS, *COMMAND_KEYS):
                 raise InputError(f"{key!r} belongs to a level. Move it under [leader] or [follower].")
-        _check_keys(tables, (*ROLES, *PROBLEM_KEYS), required=ROLES)
+        check_keys(tables, (*ROLES, *PROBLEM_KEYS), required=ROLES)
         functions = _joined(*(self._function(role, tables[role]) for role in ROLES))
         levels = [_level(role, function, tables[role]) for role, function in zip(ROLES, functions, strict=True)]
-        settings = _among(tables, PROBLEM_KEYS)
+        settings = among(tables, PROBLEM_KEYS)
         if "respond" in settings:
             with within("respond"):
-                settings["respond"] = self._imported(settings["respond"])
+                settings["respond"] = function_in(settings["respond"], self._here, self._python)
         return Problem(*levels, **settings)
 
     def _function(self, role: str, table: Any) -> Callable[..., Any]:
         with within(role):
-            _check_keys(table, ("function", *LEVEL_KEYS, *COMMAND_KEYS), required=("variables", "objectives"))
+            check_keys(table, ("function", *LEVEL_KEYS, *COMMAND_KEYS), required=("variables", "objectives"))
             if "function" not in table:
                 _require(table, "command")
-                return Command(**_among(table, COMMAND_KEYS), here=self._here)
-            for key in _among(table, COMMAND_KEYS):
+                return Command(**among(table, COMMAND_KEYS), here=self._here)
+            for key in among(table, COMMAND_KEYS):
                 raise InputError(f"{key!r} is for an outside program, and this level has a `function`. Remove one.")
             with within("function"):
-                return self._imported(table["function"])
+                return function_in(table["function"], self._here, self._python)
 
-    def _imported(self, reference: object) -> Callable[..., Any]:
-        file, _, name = str(reference).replace("{here}", str(self._here)).rpartition(":")
-        if not file.endswith(".py"):
-            raise InputError(f'Expected "file.py:name", not {reference!r}.')
-        return self._python.function((self._here / Path(file).expanduser()).resolve(), name)
+
+def function_in(reference: object, here: Path, python: PythonFiles) -> Callable[..., Any]:
+    file, _, name = str(reference).replace("{here}", str(here)).rpartition(":")
+    if not file.endswith(".py"):
+        raise InputError(f'Expected "file.py:name", not {reference!r}.')
+    return python.function((here / Path(file).expanduser()).resolve(), name)
 
 
 def _joined(leader: Callable[..., Any], follower: Callable[..., Any]) -> list[Callable[..., Any]]:
@@ -97,18 +100,18 @@ def _level(role: str, function: Callable[..., Any], table: Table) -> Level:
             Outputs(table["objectives"], 0)  # alone first, so that an error names the right key
         with within("constraints"):
             Outputs(table["objectives"], table.get("constraints", 0))
-        return Level(function, **_among(table | {"variables": variables}, LEVEL_KEYS))
+        return Level(function, **among(table | {"variables": variables}, LEVEL_KEYS))
 
 
 def _variables(declared: Any) -> dict[str, Variable] | list[Variable]:
     if isinstance(declared, list) and all(isinstance(entry, list | dict) for entry in declared):
-        return [_variable(str(number), entry) for number, entry in enumerate(declared, 1)]
+        return [variable_in(str(number), entry) for number, entry in enumerate(declared, 1)]
     if not isinstance(declared, dict):
         raise InputError(f"Expected bounds by name, as in {EXAMPLES['variables']}, not {declared!r}.")
-    return {name: _variable(name, entry) for name, entry in declared.items()}
+    return {name: variable_in(name, entry) for name, entry in declared.items()}
 
 
-def _variable(name: str, entry: Any) -> Variable:
+def variable_in(name: str, entry: Any) -> Variable:
     with within(name):
         if isinstance(entry, list) and len(entry) == 2 and all(type(bound) in (int, float) for bound in entry):
             return Real(*entry)
@@ -118,16 +121,16 @@ def _variable(name: str, entry: Any) -> Variable:
                 f'{{ low = 1, high = 9, log = true }} or {{ choices = ["a", "b"] }}, not {entry!r}.'
             )
         if "choices" in entry:
-            _check_keys(entry, ("choices",))
+            check_keys(entry, ("choices",))
             return Choice(entry["choices"])
-        _check_keys(entry, ("low", "high", "integer", "log", "choices"), required=("low", "high"))
+        check_keys(entry, ("low", "high", "integer", "log", "choices"), required=("low", "high"))
         integer, log = entry.get("integer", False), entry.get("log", False)
         if not (isinstance(integer, bool) and isinstance(log, bool)) or (integer and log):
             raise InputError("`integer` and `log` are true or false, without quotes, and only one may be true.")
         return Integer(entry["low"], entry["high"]) if integer else Real(entry["low"], entry["high"], log)
 
 
-def _check_keys(table: object, known: Collection[str], required: Collection[str] = ()) -> None:
+def check_keys(table: object, known: Collection[str], required: Collection[str] = ()) -> None:
     if not isinstance(table, dict):
         raise InputError("Expected one table of keys, under a heading in single [brackets].")
     for key in table:
@@ -142,5 +145,5 @@ def _require(table: Table, key: str) -> None:
         raise InputError(f"{key!r} is missing. Add {EXAMPLES[key]}.")
 
 
-def _among(table: Table, keys: Collection[str]) -> Table:
+def among(table: Table, keys: Collection[str]) -> Table:
     return {key: value for key, value in table.items() if key in keys}
