@@ -11,7 +11,7 @@ def scaled(values: Floats) -> Floats:
     """From 0 at the least to 1 at the largest, so that neither unit nor origin matters. Infinity becomes 1."""
     low, high = values.min(), values.max()
     if high < np.inf:
-        return (values - low) / (high - low or 1.0)
+        return np.asarray((values - low) / (high - low or 1.0))
     result, finite = np.ones(len(values)), np.isfinite(values)
     if finite.any():
         result[finite] = scaled(values[finite])
@@ -31,8 +31,7 @@ def centres(points: Floats, costs: Floats, subsets: Indices) -> Floats:
     excess = (costs - costs.min())[subsets]
     mass = 2 * excess.max(axis=1, keepdims=True) - excess
     mass[mass == 0] = 1  # only where a whole subset is as good as the best
-    weighted: Floats = (mass[:, None] @ points[subsets])[:, 0]
-    return weighted / mass.sum(axis=1, keepdims=True)
+    return np.asarray((mass[:, None] @ points[subsets])[:, 0] / mass.sum(axis=1, keepdims=True))
 
 
 def random_subsets(size: int, subset: int, rng: np.random.Generator) -> Indices:
@@ -42,17 +41,24 @@ def random_subsets(size: int, subset: int, rng: np.random.Generator) -> Indices:
 
 
 def toward_centres(
-    points: Floats, costs: Floats, rng: np.random.Generator, *, subset: int, longest_step: float
+    points: Floats,
+    costs: Floats,
+    rng: np.random.Generator,
+    *,
+    subset: int,
+    longest_step: float,
+    badness: Floats | None = None,
 ) -> Floats:
     """Equation 4.3: each point moves the way from a random subset's worst member to its centre of mass.
 
+    `costs` give the masses, and unless there is a `badness` they also say who is worst.
     A variable that would leave the unit box lands at random between its parent's value and the bound.
     """
     subsets = random_subsets(len(points), subset, rng)
-    worst = subsets[np.arange(len(points)), costs[subsets].argmax(axis=1)]
+    worst = subsets[np.arange(len(points)), (costs if badness is None else badness)[subsets].argmax(axis=1)]
     step = longest_step * rng.random((len(points), 1))
-    children = points + step * (centres(points, costs, subsets) - points[worst])
-    outside = np.abs(children - 0.5) > 0.5
+    children: Floats = points + step * (centres(points, costs, subsets) - points[worst])
+    outside = (children < 0) | (children > 1)
     if count := np.count_nonzero(outside):
         parents = points[outside]
         children[outside] = parents + rng.random(count) * ((children[outside] > 1) - parents)

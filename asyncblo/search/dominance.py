@@ -56,3 +56,27 @@ def crowding(front: Floats) -> Floats:
             room[order[1:-1]] += (ordered[2:] - ordered[:-2]) / span
             room[order[0]] = room[order[-1]] = np.inf
     return room
+
+
+def crowding_by_rank(objectives: Floats, rank: Indices) -> Floats:
+    """The crowding distance of each point within its own rank. A failed point must be alone in its rank."""
+    room = np.zeros(len(rank))
+    sizes = np.bincount(rank)
+    sizes = sizes[sizes > 0]
+    last = sizes.cumsum() - 1
+    first = last - sizes + 1
+    for column in np.where(np.isfinite(objectives), objectives, 0).T:
+        order = np.lexsort((column, rank))
+        ordered, gap = column[order], np.zeros(len(rank))
+        span = (ordered[last] - ordered[first]).repeat(sizes)
+        gap[1:-1] = ordered[2:] - ordered[:-2]
+        gap[first] = gap[last] = np.inf
+        room[order] += gap / np.where(span > 0, span, 1)
+    return room
+
+
+def normalised(objectives: Floats) -> Floats:
+    """Each column from 0 to 1. All must be finite."""
+    low = objectives.min(axis=0)
+    span = objectives.max(axis=0) - low
+    return np.asarray((objectives - low) / np.where(span > 0, span, 1))

@@ -16,8 +16,28 @@ def differential(parents: Floats, rng: np.random.Generator, weight: float, cross
     return np.minimum(np.maximum(children, 0.0), 1.0)
 
 
-def mutate(points: Floats, rng: np.random.Generator, index: float, counts: Indices, categorical: Mask) -> Floats:
-    """Polynomial mutation (Deb and Goyal 1996) of one variable a point, on average.
+def tournament(unfitness: Floats, count: int, rng: np.random.Generator) -> Indices:
+    """The winners of `count` random duels."""
+    first, second = rng.integers(len(unfitness), size=(2, count))
+    return np.asarray(np.where(unfitness[first] <= unfitness[second], first, second))
+
+
+def simulated_binary(first: Floats, second: Floats, rng: np.random.Generator, rate: float, index: float) -> Floats:
+    """SBX (Deb and Agrawal 1995), clipped to the box: one child for each two parents, who cross with chance `rate`.
+
+    Half of the variables cross, and each of those ends near either parent. The others stay as in `first`.
+    """
+    draw, choice = rng.random((2, *first.shape))
+    spread = np.where(draw <= 0.5, 2 * draw, 0.5 / (1 - draw)) ** (1 / (index + 1))
+    crossed = (first + second + np.copysign(spread, choice - 0.25) * (first - second)) / 2
+    children = np.where((choice < 0.5) & (rng.random((len(first), 1)) < rate), crossed, first)
+    return np.minimum(np.maximum(children, 0.0), 1.0)
+
+
+def mutate(
+    points: Floats, rng: np.random.Generator, index: float, counts: Indices, categorical: Mask, changes: float = 1
+) -> Floats:
+    """Polynomial mutation (Deb and Goyal 1996) of `changes` variables a point, on average.
 
     A discrete variable (`counts` > 0) would mostly round back, so it moves by a whole value at least,
     and a categorical one is drawn afresh.
@@ -25,7 +45,7 @@ def mutate(points: Floats, rng: np.random.Generator, index: float, counts: Indic
     size = points.shape[1]
     mutated = points.copy()
     flat = mutated.reshape(-1)
-    hit = (rng.random(flat.size) * size < 1).nonzero()[0]
+    hit = (rng.random(flat.size) * size < changes).nonzero()[0]
     value, draw = flat[hit], 2 * rng.random(len(hit)) - 1
     strength = np.abs(draw)
     behind = np.where(draw < 0, 1 - value, value)  # the step shrinks as the bound ahead comes closer
