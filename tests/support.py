@@ -1,8 +1,10 @@
 """Small problems, and the one table of settings that keeps each method's runs tiny."""
 
 import asyncio
+import inspect
 import time
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +21,10 @@ class Tiny:
     leader: int
     follower: int
     """Three budgets, each of which cuts a run on `toy()` short after it has found answers."""
+    objectives: int = 2
+    """The most that it takes at a level, or 2 if it takes more."""
+    endless: str = "leader_generations"
+    """The option that, if large, lets a run go on."""
 
 
 PSP = {
@@ -31,11 +37,32 @@ PSP = {
     "training_iterations": 5,
     "leader_generations": 4,
 }
+GENERATIONS = {"leader_population": 6, "follower_population": 8, "leader_generations": 4, "follower_generations": 6}
+SMEA = {
+    "leader_population": 6,
+    "weights": 3,
+    "leader_generations": 6,
+    "reweighting_interval": 4,
+    "local_evaluations": 30,
+}
+BCA = {"subset": 3, "leader_effort": 24, "follower_effort": 20}
+QBCA = {
+    "members_per_variable": 3,
+    "leader_candidates": 30,
+    "follower_effort": 15,
+    "local_evaluations": 30,
+    "reevaluation_interval": 2,
+}
 TINY = {
     "auto": Tiny({"population": 5, "leader_generations": 12}, total=501, leader=41, follower=251),
     "psp": Tiny(PSP, total=701, leader=61, follower=601),
     "psp-one-shot": Tiny(PSP, total=551, leader=61, follower=481),
     "nested": Tiny(PSP | {"leader_generations": 3}, total=701, leader=61, follower=601),
+    "sms-mobo": Tiny(GENERATIONS | {"offspring": 3, "leader_generations": 6}, total=601, leader=61, follower=501),
+    "ccbmo": Tiny(GENERATIONS, total=601, leader=61, follower=501),
+    "smea": Tiny(SMEA, total=601, leader=41, follower=501),
+    "bca": Tiny(BCA, total=601, leader=13, follower=501, objectives=1, endless="leader_effort"),
+    "qbca": Tiny(QBCA, total=601, leader=13, follower=501, objectives=1, endless="leader_candidates"),
 }
 
 
@@ -53,12 +80,35 @@ def toy(leader=leader, follower=follower, **changes):
     return Problem(replace(upper, **changes), replace(lower, **changes))
 
 
+def suited(problem, method):
+    """For a method that takes one objective, a level that has two loses its first."""
+    if TINY[method].objectives > 1:
+        return problem
+    return replace(problem, leader=_second_only(problem.leader), follower=_second_only(problem.follower))
+
+
+def _second_only(level):
+    if level.outputs.objective_count != 2:
+        return level
+    drop = _drop_first_later if inspect.iscoroutinefunction(level.function) else _drop_first
+    objectives = 1 if level.objectives == 2 else dict(list(level.objectives.items())[1:])
+    return replace(level, function=partial(drop, level.function), objectives=objectives)
+
+
+def _drop_first(function, x, y):
+    return np.asarray(function(x, y))[..., 1:]
+
+
+async def _drop_first_later(function, x, y):
+    return (await function(x, y))[1:]
+
+
 def arguments(method="psp", options=None, **others):
     return {"method": method, "seed": 1, "progress": False, "options": TINY[method].options | (options or {})} | others
 
 
 def solve(problem=None, method="psp", **others):
-    return asyncblo.optimize(problem or toy(), **arguments(method, **others))
+    return asyncblo.optimize(suited(problem or toy(), method), **arguments(method, **others))
 
 
 class Spy:

@@ -12,7 +12,7 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from itertools import count, cycle
 from multiprocessing.connection import Connection
@@ -35,7 +35,16 @@ SMALL = {
     "data_size": 60,
     "gamma": 3,
     "training_iterations": 5,
+    "offspring": 3,
+    "weights": 3,
+    "reweighting_interval": 4,
+    "local_evaluations": 60,
+    "leader_effort": 40,
+    "leader_candidates": 40,
+    "follower_effort": 20,
+    "reevaluation_interval": 2,
 }
+LEARNERS = ("auto", "psp", "psp-one-shot")  # the others train nothing
 MOMENTS = ("at random", "mid-snapshot", "mid-training")
 WORKERS = (1, 3, 2)
 PATIENCE_SECONDS = 120
@@ -53,6 +62,11 @@ def follower(x: Floats, y: Floats) -> tuple[float, ...]:
     if y[0] > 0.8:
         raise ValueError("Failures have to be replayed too.")
     return y[0], y[1], y[0] ** 2 + y[1] ** 2 - x[0] ** 2
+
+
+def summed(function: Callable[[Floats, Floats], Any], x: Floats, y: Floats) -> tuple[float, float]:
+    first, second, constraint = function(x, y)
+    return first + second, constraint
 
 
 def logged(function: Callable[[Floats, Floats], object], log: Path, x: Floats, y: Floats) -> object:
@@ -75,7 +89,12 @@ class Trial:
             asyncblo.Level(upper, [(0, 1)], objectives=2, constraints=1),
             asyncblo.Level(lower, [(-1, 1), (-1, 1)], objectives=2, constraints=1),
         )
-        known = {setting.name for setting in fields(METHODS[self.method].defaults)}
+        entry = METHODS[self.method]
+        if entry.objection(problem.shape, entry.defaults):
+            problem = asyncblo.Problem(
+                *(replace(level, function=partial(summed, level.function), objectives=1) for level in problem.levels)
+            )
+        known = {setting.name for setting in fields(entry.defaults)}
         return asyncblo.optimize(
             problem,
             method=self.method,
@@ -164,7 +183,7 @@ class Verdict:
 def kill_and_resume(root: Path, kills: int, method: str) -> Verdict:
     """Each run is killed until it gets to its end, and then one with the next seed begins."""
     verdict, rng = Verdict(), random.Random(0)
-    moments, workers = cycle((MOMENTS[0], *MOMENTS)), cycle(WORKERS)
+    moments, workers = cycle((MOMENTS[0], *MOMENTS[: None if method in LEARNERS else -1])), cycle(WORKERS)
     Trial(method, 0).solve()  # so that imports do not count towards the length of a run
     while verdict.kills.total() < kills:
         verdict.runs += 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from asyncblo.errors import InputError, unknown
-from asyncblo.methods import auto, psp
+from asyncblo.methods import auto, ccbmo, centres, psp, smea, sms_mobo
 from asyncblo.methods.options import configure
 from asyncblo.methods.protocol import Method
 from asyncblo.problem import Shape
@@ -44,6 +44,33 @@ METHODS = {
         psp.Settings(predictor="never"),
         psp.objection,
     ),
+    "sms-mobo": Entry(
+        "SMS-MOBO: each x heads a family of answers, and families compete by hypervolume",
+        sms_mobo.SmsMobo,
+        sms_mobo.Settings(),
+    ),
+    "ccbmo": Entry(
+        "CCBMO: similar x share a follower search, which starts from their parents' answers",
+        ccbmo.Ccbmo,
+        ccbmo.Settings(),
+    ),
+    "smea": Entry(
+        "SMEA: interpolates the optima of weighted sums; for smooth, convex followers",
+        smea.Smea,
+        smea.Settings(),
+    ),
+    "bca": Entry(
+        "BCA: variation by centres of mass at both levels; one objective each",
+        centres.Bca,
+        centres.BcaSettings(),
+        centres.objection,
+    ),
+    "qbca": Entry(
+        "QBCA: BCA with quasi-Newton follower searches, wary of wrong answers that look right; one objective each",
+        centres.Qbca,
+        centres.QbcaSettings(),
+        centres.objection,
+    ),
 }
 DEFAULT_METHOD = "auto"
 
@@ -60,5 +87,5 @@ def build_method(name: str, settings: Any, shape: Shape) -> Method:
     objection = METHODS[name].objection(shape, settings)
     if objection:
         able = [other for other, entry in METHODS.items() if not entry.objection(shape, entry.defaults)]
-        raise InputError(f"The method {name!r} cannot handle this problem: {objection}. Use {' or '.join(able)}.")
+        raise InputError(f"The method {name!r} cannot handle this problem: {objection}. These can: {', '.join(able)}.")
     return METHODS[name].build(shape, settings)

@@ -28,7 +28,7 @@ class CheckAssociation:
 
     async def run(self, bench: Bench) -> Mask:
         box = self.shape.follower.box
-        x, y, outputs = await self._working_points(bench)
+        x, y, outputs = await working_points(bench)
         heeded = np.full(box.size, len(x) == 0)
         for probe in range(len(x)):
             doubted = np.flatnonzero(~heeded)
@@ -40,23 +40,34 @@ class CheckAssociation:
             heeded[doubted] = (change > ROUNDING * np.abs(outputs[probe])).any(axis=1)
         return heeded
 
-    async def _working_points(self, bench: Bench) -> tuple[Floats, Floats, Floats]:
-        found: list[tuple[Floats, Floats, Floats]] = []
-        leader_works = False
-        for attempt in range(ROUNDS):
-            x, y = self.shape.leader.box.spread(PROBES, bench.rng), self.shape.follower.box.spread(PROBES, bench.rng)
-            # A vectorized function that raises fails its whole batch, and a spread batch always meets a wide region.
-            batches = [slice(row, row + 1) for row in range(PROBES)] if attempt else [slice(None)]
-            if not leader_works:
-                leader_works = not Values.join([await bench.leader(x[rows], y[rows]) for rows in batches]).failed.all()
-            if sum(len(part[0]) for part in found) < PROBES:
-                values = Values.join([await bench.follower(x[rows], y[rows]) for rows in batches])
-                works = ~values.failed
-                found.append((x[works], y[works], np.hstack(values[:2])[works]))
-            elif leader_works:
-                break
-        x, y, outputs = (np.concatenate(column)[:PROBES] for column in zip(*found, strict=True))
-        return x, y, outputs
+
+async def working_points(bench: Bench) -> tuple[Floats, Floats, Floats]:
+    """A few x and y at which the follower's function works, and its outputs. The leader's is tried too."""
+    found: list[tuple[Floats, Floats, Floats]] = []
+    leader_works = False
+    for attempt in range(ROUNDS):
+        x, y = bench.shape.leader.box.spread(PROBES, bench.rng), bench.shape.follower.box.spread(PROBES, bench.rng)
+        # A vectorized function that raises fails its whole batch, and a spread batch always meets a wide region.
+        batches = [slice(row, row + 1) for row in range(PROBES)] if attempt else [slice(None)]
+        if not leader_works:
+            leader_works = not Values.join([await bench.leader(x[rows], y[rows]) for rows in batches]).failed.all()
+        if sum(len(part[0]) for part in found) < PROBES:
+            values = Values.join([await bench.follower(x[rows], y[rows]) for rows in batches])
+            works = ~values.failed
+            found.append((x[works], y[works], np.hstack(values[:2])[works]))
+        elif leader_works:
+            break
+    x, y, outputs = (np.concatenate(column)[:PROBES] for column in zip(*found, strict=True))
+    return x, y, outputs
+
+
+class TryFunctions:
+    """A first job that finds a broken function before any long search."""
+
+    limit = (PROBES * ROUNDS, PROBES * ROUNDS)
+
+    async def run(self, bench: Bench) -> None:
+        await working_points(bench)
 
 
 async def find_overlooked(bench: Bench, x: Floats, y: Floats, outputs: Floats, ignored: Mask) -> Mask:

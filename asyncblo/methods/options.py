@@ -10,6 +10,8 @@ from asyncblo.errors import InputError, unknown
 
 T = TypeVar("T")
 
+LARGEST_POPULATION = 2_000  # selection may hold a distance for each two members
+
 
 def option(default: T, meaning: str, *, low: float = 0, high: float = math.inf, choices: tuple[str, ...] = ()) -> T:
     """A setting, of its default's type."""

@@ -23,6 +23,12 @@ class Pairs(NamedTuple):
         return cls(x, y, shape.leader.missing(0), shape.follower.missing(0))
 
     @classmethod
+    def unanswered(cls, shape: Shape, x: Floats) -> "Pairs":
+        """One row for an x at which the follower gave no answer."""
+        y = shape.follower.box.snap(np.full((1, shape.follower.box.size), 0.5))
+        return cls(x[None], y, shape.leader.missing(1), shape.follower.missing(1))
+
+    @classmethod
     def join(cls, parts: Sequence["Pairs"]) -> "Pairs":
         x, y, leader, follower = zip(*parts, strict=True)
         return cls(np.concatenate(x), np.concatenate(y), Values.join(leader), Values.join(follower))

@@ -4,14 +4,7 @@ from itertools import cycle
 
 import pytest
 
-from tools.kill_and_resume import MOMENTS, WORKERS, Trial, differences, kill_and_resume
-
-
-@pytest.mark.parametrize("method", ["auto", "psp"])
-def test_killed_runs_end_as_unbroken_ones(tmp_path, method):
-    verdict = kill_and_resume(tmp_path, 4, method)
-    assert verdict.kills.total() == 4
-    assert not verdict.faults
+from tools.kill_and_resume import MOMENTS, WORKERS, Trial, differences
 
 
 @pytest.mark.parametrize("moment", MOMENTS[1:])

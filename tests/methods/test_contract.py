@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from asyncblo import Choice, Integer, Level, Problem, Real, RunWarning, events
+from asyncblo import Choice, InputError, Integer, Level, Problem, Real, RunWarning, events, optimize
 from asyncblo.methods import METHODS
 from asyncblo.models import Lesson
 from tests.support import (
@@ -22,9 +22,11 @@ from tests.support import (
     leader,
     solve,
     spied,
+    suited,
     toy,
     vectorized,
 )
+from tools.kill_and_resume import LEARNERS, kill_and_resume
 
 pytestmark = pytest.mark.parametrize("method", METHODS)
 
@@ -38,6 +40,7 @@ def processes():
 def assert_real(result, problem):
     """For minimised objectives."""
     assert len(result.x)
+    problem = suited(problem, result.method)
     for role, level in zip(("leader", "follower"), problem.levels, strict=True):
         objectives, constraints = getattr(result, f"{role}_objectives"), getattr(result, f"{role}_constraints")
         again = [np.atleast_1d(level.function(x, y)) for x, y in zip(result.x, result.y, strict=True)]
@@ -72,7 +75,11 @@ def test_same_seed_same_answer(method, way, unbroken, tmp_path):
         "vectorized": (toy(vectorized(leader), vectorized(follower), vectorized=True), {"workers": 2}),
         "checkpoint": (toy(), {"checkpoint": tmp_path}),
     }[way]
-    assert_same(solve(problem, method, **others), unbroken(method))
+    result, expected = solve(problem, method, **others), unbroken(method)
+    if way == "vectorized" and method in ("sms-mobo", "smea"):  # their jobs overlap, and then each pays
+        assert 0 <= result.follower_evaluations - expected.follower_evaluations < 0.05 * result.follower_evaluations
+        result = replace(result, follower_evaluations=expected.follower_evaluations)
+    assert_same(result, expected)
 
 
 def test_same_answer_in_other_processes(method, processes):
@@ -119,7 +126,8 @@ def test_maximising_mirrors_minimising(method, unbroken):
         return lambda x, y: np.multiply(function(x, y), [1, -1, 1])
 
     result = solve(toy(mirrored(leader), mirrored(follower), objectives={"a": "min", "b": "max"}), method)
-    back = {name: getattr(result, name) * [1, -1] for name in ("leader_objectives", "follower_objectives")}
+    signs = [1, -1][-TINY[method].objectives :]
+    back = {name: getattr(result, name) * signs for name in ("leader_objectives", "follower_objectives")}
     assert_same(replace(result, **back), unbroken(method))
 
 
@@ -134,8 +142,8 @@ def test_units_do_not_matter(method, unbroken):
         Level(scaled(leader), [(-x_unit, 2 * x_unit)], 2, 1),
         Level(scaled(follower), np.array([(-1, 2), (-1, 1)]) * y_unit[:, None], 2, 1),
     )
-    result = solve(problem, method)
-    back = {name: getattr(result, name) / unit[:2] for name in ("leader_objectives", "follower_objectives")}
+    result, units = solve(problem, method), unit[:2][-TINY[method].objectives :]
+    back = {name: getattr(result, name) / units for name in ("leader_objectives", "follower_objectives")}
     assert_same(replace(result, x=result.x / x_unit, y=result.y / y_unit, **back), unbroken(method))
 
 
@@ -153,7 +161,7 @@ def test_a_small_discrete_space_is_solved_and_ends(method):
         Level(lambda x, y: (x[0] - 1) ** 2 + y[0], [Integer(0, 2)]),
         Level(lambda x, y: abs(y[0] - 2 * x[0] - 1) + y[1], [Integer(0, 3), Choice([5, 7])]),
     )
-    result = solve(problem, method, options={"leader_generations": 1000})
+    result = solve(problem, method, options={TINY[method].endless: 1000})
     assert result.stop_reason == "exhausted"
     assert (result.x.tolist(), result.y.tolist()) == ([[0]], [[1, 5]])
 
@@ -181,6 +189,10 @@ def test_numbers_of_objectives(method, upper, lower):
         Level(lambda x, y: (*leader(x, y)[:2], -y[0])[:upper], [(-1, 2)], upper),
         Level(lambda x, y: follower(x, y)[2 - lower : 2], [(-1, 2), (-1, 1)], lower),
     )
+    if TINY[method].objectives == 1 < max(upper, lower):
+        with pytest.raises(InputError, match=r"one objective at each level.*These can: auto, psp.*smea\.$"):
+            optimize(replace(problem, follower=replace(problem.follower, function=pytest.fail)), method=method)
+        return
     result = solve(problem, method)
     assert_real(result, problem)
     assert (len(result.x) == 1) == (upper == 1)
@@ -196,7 +208,7 @@ def test_a_failing_region(method, failure, monkeypatch):
             if not region(x, y):
                 return function(x, y)
             failures.append(function)
-            return (1 / 0 if failure is None else failure), *function(x, y)[1:]
+            return 0, (1 / 0 if failure is None else failure), function(x, y)[2]
 
         return call
 
@@ -228,12 +240,33 @@ def test_a_vectorized_function_that_raises_in_a_region(method):
 @pytest.mark.parametrize("role", ["leader", "follower"])
 def test_no_feasible_point(method, role):
     impossible = Spy(lambda x, y: (*follower(x, y)[:2], 3 + x[0] ** 2))
+    objectives = TINY[method].objectives
     with pytest.warns(RunWarning, match=f"No feasible answer.*{role}'s constraints"):
         result = solve(toy(**{role: impossible}), method)
-    assert (result.x.shape, result.y.shape, result.leader_objectives.shape) == ((0, 1), (0, 2), (0, 2))
+    assert (result.x.shape, result.y.shape, result.leader_objectives.shape) == ((0, 1), (0, 2), (0, objectives))
     violations = [3 + point[0] ** 2 for point in impossible.points]
     assert result.least_violation in violations
     assert result.least_violation < np.median(violations)
+
+
+@pytest.mark.filterwarnings("ignore::asyncblo.RunWarning")  # for the calls that fail
+def test_a_follower_that_can_respond_is_not_searched(method):
+    def respond(x):
+        if x[0] > 1.5:
+            raise ValueError("no licence")
+        return None if x[0] < -0.5 else [(y, 0) for y in np.linspace(x[0], 0, 3)]
+
+    problem, _, lower = spied()
+    result = solve(replace(problem, respond=respond), method)
+    assert_real(result, toy())
+    assert result.respond_calls
+    assert all(np.isclose(respond([x]), y).all(axis=1).any() for x, *y in lower)
+
+
+def test_killed_runs_end_as_unbroken_ones(method, tmp_path):
+    verdict = kill_and_resume(tmp_path, 4 if method in LEARNERS else 3, method)
+    assert verdict.kills["at random"] and verdict.kills["mid-snapshot"]
+    assert not verdict.faults
 
 
 @pytest.mark.filterwarnings("ignore::asyncblo.RunWarning")

@@ -4,11 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asyncblo.methods.options import option
+from asyncblo.methods.options import LARGEST_POPULATION, option
 from asyncblo.problem import Shape
 from asyncblo.search.stopping import Stagnation
-
-LARGEST_POPULATION = 2_000  # subset selection holds a distance for each two members
 
 
 @dataclass(frozen=True)
