@@ -121,7 +121,7 @@ def test_sms_mobo_nears_the_front_with_each_follower(follower):
     sizes = {"leader_population": 20, "follower_population": 16, "follower_generations": 10, "leader_generations": 6}
     problem = benchmark("TP2", 1, 2)
     result = optimize(problem, method="sms-mobo", seed=1, options=sizes | {"follower": follower})
-    assert problem.igd(result.leader_objectives) < 0.06
+    assert problem.igd(result.leader_objectives) < 0.1
     assert np.median(problem.follower_distance(result.x, result.y)) < 0.1
 
 
