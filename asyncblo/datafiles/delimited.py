@@ -1,0 +1,72 @@
+"""CSV, TSV and their relatives."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+
+from asyncblo.datafiles.cells import is_number
+from asyncblo.datafiles.decoding import decode
+from asyncblo.datafiles.grid import Grid, Row, trimmed_row, within_limits
+from asyncblo.datafiles.header import find_header
+from asyncblo.datafiles.limits import HEADER_SEARCH_ROWS, MAX_COLUMNS
+from asyncblo.errors import InputError
+
+DELIMITERS = "\t;,|"
+DECLARATION = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)  # Excel's first line
+MARKUP = re.compile(r'\s*(?:<(?:\?xml|!doctype|html|table)|\[\s*[{\[]|\{\s*")', re.IGNORECASE)
+
+
+def read_delimited(data: bytes, source: str, objectives: Sequence[str], variables: Sequence[str]) -> Grid:
+    text, remarks = decode(data, source, [*objectives, *variables])
+    if MARKUP.match(text):
+        raise InputError(f"{source} holds HTML, XML or JSON. Save the table as CSV or .xlsx.")
+    declared = DECLARATION.match(text)
+    # Windows' text mode doubles the CR of a CSV writer's CRLF. The declaration's line end stays, to keep row numbers.
+    lines = io.StringIO(text[declared.end() if declared else 0 :].replace("\r\r\n", "\n"), newline=None).readlines()
+    if declared:
+        delimiter = declared[1]
+    else:
+        delimiter = max(DELIMITERS, key=lambda candidate: _merit(lines, candidate, objectives))
+    return Grid(source, within_limits(source, _rows(lines, delimiter, source)), delimiter, remarks)
+
+
+def _merit(lines: Sequence[str], delimiter: str, objectives: Sequence[str]) -> tuple[int, bool, int]:
+    """The right delimiter is the one that reveals the header. Counting would be misled by decimal commas."""
+    rows: list[Row] = []
+    with suppress(InputError):  # it is raised again if this delimiter wins
+        for row in islice(_rows(lines, delimiter, ""), HEADER_SEARCH_ROWS):
+            if len(row.cells) > MAX_COLUMNS:
+                return len(objectives), True, len(row.cells)  # let it win, and be refused at once
+            rows.append(row)
+    return find_header(rows, objectives).merit
+
+
+def _rows(lines: Sequence[str], delimiter: str, source: str) -> Iterator[Row]:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    done = 0
+    try:
+        for fields in reader:
+            if reader.line_num > done + 1 and _swallows_rows(lines[done : reader.line_num], delimiter, len(fields)):
+                raise InputError(
+                    f"{source}, row {done + 1}: a quotation mark opens a cell that takes in the rows below it. "
+                    "Close or remove it."
+                )
+            row = trimmed_row(done + 1, [field.strip() for field in fields])
+            done = reader.line_num
+            if row.cells:
+                yield row
+    except csv.Error:
+        raise InputError(
+            f"{source}, row {done + 1}: a cell has more than {csv.field_size_limit():,} characters. "
+            "Shorten it, or close its quotation mark."
+        ) from None
+
+
+def _swallows_rows(lines: Sequence[str], delimiter: str, width: int) -> bool:
+    """Whether several lines of one record would each pass for an experiment, as after a stray quotation mark."""
+    split = (line.split(delimiter) for line in lines)
+    whole = (cells for cells in split if len(cells) >= width and sum(is_number(cell.strip()) for cell in cells) >= 2)
+    return len(list(islice(whole, 2))) == 2
