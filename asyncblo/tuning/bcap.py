@@ -73,7 +73,7 @@ class Bcap:
     async def step(self, context: Context) -> None:
         state, scores, remaining = self.state, self.state.scores, context.remaining.least
         share = self._settings.final_share
-        reserve = share * (remaining + scores.runs.sum()) if remaining < math.inf else 0
+        reserve = share * (remaining + int(scores.runs.sum())) if remaining < math.inf else 0
         spare = remaining - reserve if state.best >= 0 else max(remaining - reserve, self.instances)
         if self._all_solved():
             await self._run_everywhere(context, [state.best], remaining)
@@ -101,13 +101,11 @@ class Bcap:
 
     async def _breed(self, context: Context, calls: float) -> None:
         """Lines 5 to 17. The surrogate's minimum is the child of the best configuration."""
-        state, scores, settings = self.state, self.state.scores, self._settings
+        state, scores = self.state, self.state.scores
         members = self._best_first(state.population)
-        points, ranks = scores.points[members], scores.ranks(members, self.threshold).astype(float)
-        moved = toward_centres(points, ranks, context.rng, subset=settings.subset, longest_step=settings.longest_step)
-        children = self._unseen(np.vstack((self._surrogate().minimum_from(points[0]), moved)), context.rng)
+        children = self._unseen(self._children(members, context.rng), context.rng)
         # Section 6.4.2: a child is taken to solve what its nearest neighbour solves.
-        nearest = members[squared_distances(children, points, self._box).argmin(axis=1)]
+        nearest = members[squared_distances(children, scores.points[members], self._box).argmin(axis=1)]
         wanted = (scores.runs[nearest] > 0) & ~scores.solved(nearest, self.threshold)
         wanted[~wanted.any(axis=1)] = True
         affordable = int(np.count_nonzero(wanted.sum(axis=1).cumsum() <= calls))
@@ -118,6 +116,17 @@ class Bcap:
             if rank[child] < rank[parent] and rank[child] < rank[population].max():
                 population[rank[population].argmax()] = child
         state.population, state.generation = population, state.generation + 1
+
+    def _children(self, members: Indices, rng: np.random.Generator) -> Floats:
+        """Line 6, then line 14 for each member. Calls are dear, so the surrogate picks among several such moves."""
+        scores, settings, surrogate = self.state.scores, self._settings, self._surrogate()
+        points, ranks = scores.points[members], scores.ranks(members, self.threshold).astype(float)
+        moves = [
+            toward_centres(points, ranks, rng, subset=settings.subset, longest_step=settings.longest_step)
+            for _ in range(settings.moves)
+        ]
+        by_member = self._box.snap(np.stack(moves, axis=1))
+        return np.array([surrogate.minimum_from(points[0]), *map(surrogate.best_of, by_member)])
 
     async def _race(self, context: Context, calls: float) -> None:
         """The best of many noisy results is partly luck. So the leaders run again, and half drop out at a time."""

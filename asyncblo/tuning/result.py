@@ -10,6 +10,7 @@ from asyncblo.engine.manifest import Manifest
 from asyncblo.engine.task import Kind, Standing
 from asyncblo.problem.variables import from_description, native
 from asyncblo.store import HistoryLayout
+from asyncblo.tuning.scores import mean_error
 from asyncblo.tuning.target import INSTANCE, SEED, TARGET
 
 
@@ -63,7 +64,7 @@ def _result(standing: Standing, manifest: Manifest, directory: Path | None) -> T
             "parameters": {entry["name"]: native(from_description(entry), value)[0] for entry, value in values},
             "errors": dict(zip(names, arrays["errors"].tolist(), strict=True)),
             "runs": dict(zip(names, map(int, arrays["runs"]), strict=True)),
-            "mean_error": float(np.nanmean(arrays["errors"])),
+            "mean_error": mean_error(arrays["errors"]),
             "solved": tuple(names[column] for column in np.flatnonzero(arrays["solved"])),
         }
     return TuningResult(

@@ -8,6 +8,12 @@ import numpy as np
 from asyncblo.arrays import Floats, Indices, Mask
 
 
+def mean_error(errors: Floats) -> float:
+    """Of those that are not NaN. Dividing first keeps a penalty such as the largest float from overflowing."""
+    known = errors[~np.isnan(errors)]
+    return float((known / len(known)).sum())
+
+
 @dataclass
 class Scores:
     """A row for each configuration. But for `points`, a column for each instance."""
@@ -73,8 +79,10 @@ class Scores:
             errors = (1 - share) * errors + share * worst
         total = (errors * unsolved / runs.shape[1]).sum(axis=1)
         lost = ((runs > 0) & (failures == runs)).sum(axis=1)
-        keys = np.column_stack((lost, unsolved.sum(axis=1), total))
-        return np.unique(keys, axis=0, return_inverse=True)[1].reshape(-1)
+        keys = np.stack((total, unsolved.sum(axis=1), lost))
+        order, ranks = np.lexsort(keys), np.zeros(len(rows), dtype=np.intp)
+        ranks[order[1:]] = (keys[:, order[1:]] != keys[:, order[:-1]]).any(axis=0).cumsum()
+        return ranks
 
     def best_first(self, rows: Indices, threshold: float) -> Indices:
         """Among equals, the one with more runs comes first."""

@@ -8,8 +8,11 @@ from asyncblo.problem import Box
 
 def squared_distances(these: Floats, those: Floats, box: Box) -> Floats:
     """Any two different labels are as far apart as the ends of a range."""
-    gaps = these[:, None] - those
-    squares: Floats = np.where(box.categorical, gaps != 0, gaps * gaps).sum(axis=2)
+    from scipy.spatial.distance import cdist
+
+    squares = cdist(these[:, ~box.categorical], those[:, ~box.categorical], "sqeuclidean")
+    for column in np.flatnonzero(box.categorical):
+        squares += these[:, column, None] != those[:, column]
     return squares
 
 
@@ -24,6 +27,10 @@ class Surrogate:
         system[:count, :count], system[count, count] = np.exp(-squares / self._width) + smoothing * np.eye(count), 0
         self._weights = np.linalg.solve(system, np.append(values, 0))[:count]
 
+    def best_of(self, rivals: Floats) -> Floats:
+        point: Floats = rivals[self._terms(rivals).sum(axis=1).argmin()]
+        return point
+
     def minimum_from(self, start: Floats) -> Floats:
         """Labels have no gradient, so the best of each is picked in turn, and BFGS moves the other parameters."""
         from scipy.optimize import minimize
@@ -32,7 +39,7 @@ class Surrogate:
         for column in np.flatnonzero(box.categorical):
             rivals = np.tile(point, (box.counts[column], 1))
             rivals[:, column] = (np.arange(len(rivals)) + 0.5) / len(rivals)
-            point = rivals[self._terms(rivals).sum(axis=1).argmin()]
+            point = self.best_of(rivals)
         if (ordered := ~box.categorical).any():
 
             def value_and_slope(part: Floats) -> tuple[float, Floats]:

@@ -13,6 +13,7 @@ from asyncblo.methods.options import configure
 from asyncblo.tuning.bcap import Bcap
 from asyncblo.tuning.declaration import Tuning
 from asyncblo.tuning.result import TUNING, TuningResult
+from asyncblo.tuning.scores import mean_error
 from asyncblo.tuning.settings import Settings
 
 
@@ -47,7 +48,7 @@ class TuningTask(Task[TuningResult]):
 
     def front(self) -> Floats:
         state = self.bcap.state
-        return np.array([[np.nanmean(state.scores.errors(state.best))]]) if self._found else np.empty((0, 1))
+        return np.array([[mean_error(state.scores.errors(state.best))]]) if self._found else np.empty((0, 1))
 
     def warnings(self) -> list[str]:
         bcap, state, warnings = self.bcap, self.bcap.state, []

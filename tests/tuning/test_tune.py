@@ -1,4 +1,5 @@
 import math
+import sys
 import threading
 from collections import Counter
 
@@ -98,6 +99,12 @@ def test_failures_are_counted_and_avoided():
     assert result.failed_calls == result.retries == len(calls) - result.calls > 60
 
 
+def test_huge_penalties_and_budgets_do_not_overflow():
+    result = tune(Tuning(lambda p, i, s: sys.float_info.max, LINE, [1, 2]), seed=1, max_calls=40)
+    assert result.mean_error == sys.float_info.max
+    assert tune(Tuning(lambda p, i, s: 0, LINE, [1], threshold=0), max_calls=10**30).stop_reason == "solved"
+
+
 def test_a_broken_target_can_be_mended(tmp_path):
     with pytest.raises(RunError, match=r"(?s)target's function failed at all.*ZeroDivisionError"):
         tune(Tuning(lambda p, i, s: 1 / 0, LINE, [0]), seed=1, max_calls=30, checkpoint=tmp_path)
@@ -143,6 +150,7 @@ def test_the_surrogate_leads_to_the_minimum():
     points = box.sample(60, np.random.default_rng(1))
     surrogate = Surrogate(points, (points[:, 0] - 0.4) ** 2 + (points[:, 1] != 0.5), box, 1e-3)
     assert surrogate.minimum_from(box.snap(np.array([0.9, 0.0]))) == pytest.approx([0.4, 0.5], abs=0.03)
+    assert surrogate.best_of(box.snap(np.array([[0.4, 0.1], [0.5, 0.5], [0.9, 0.5]]))).tolist() == [0.5, 0.5]
 
 
 @pytest.mark.parametrize(
