@@ -14,6 +14,9 @@ from asyncblo.cli.streams import show
 from asyncblo.cli.tables import table
 from asyncblo.errors import InputError
 from asyncblo.methods import DEFAULT_METHOD, METHODS, settings_for
+from asyncblo.tuning.settings import Settings
+
+TUNER = "bcap"
 
 
 def list_(
@@ -30,7 +33,7 @@ def _catalogue() -> list[str]:
         _explained([("BENCHMARK", "VARIABLES", "OBJECTIVES", ""), *map(_benchmark_row, NAMES)]),
         "Sizes are leader+follower. Those marked * can be changed, as in DS1:100+100.\n"
         "End a benchmark with ~SEED to disguise it, as in DS1~3.\n"
-        "`asyncblo list METHOD` shows a method's options.",
+        "`asyncblo list METHOD` shows a method's options, and `list bcap` the tuner's.",
     ]
 
 
@@ -46,13 +49,14 @@ def _benchmark_row(name: str) -> tuple[str, ...]:
 
 
 def _options(method: str) -> list[str]:
-    defaults = settings_for(method, {})
+    defaults = Settings() if method == TUNER else settings_for(method, {})
+    summary = "the tuner behind `asyncblo tune`" if method == TUNER else METHODS[method].summary
     rows = [("OPTION", "DEFAULT", "")]
     for option in fields(defaults):
         default, choices = getattr(defaults, option.name), option.metadata["choices"]
         meaning = option.metadata["meaning"] + (f": {', '.join(choices)}" if choices else "")
         rows.append((option.name, str(default).lower() if isinstance(default, bool) else str(default), meaning))
-    return [_explained([(f"{method}:", METHODS[method].summary)]), _explained(rows), "Change one with --set KEY=VALUE."]
+    return [_explained([(f"{method}:", summary)]), _explained(rows), "Change one with --set KEY=VALUE."]
 
 
 def _explained(rows: Sequence[Sequence[str]]) -> str:

@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 
 from asyncblo.commands.files import read_file
 from asyncblo.errors import InputError, unknown
+from asyncblo.problem import Problem
+from asyncblo.tuning.declaration import Tuning
 
 T = TypeVar("T")
 
@@ -69,6 +71,9 @@ def _declared_in(module: ModuleType, kind: type[T], variable: str, path: Path) -
     fault = f"defines no `{variable}`" if found is None else f"has a `{variable}` of type {type(found).__name__}"
     others = [f"{path.name}:{name}" for name, value in vars(module).items() if isinstance(value, kind)]
     advice = f"Write `{variable} = asyncblo.{kind.__name__}(...)` at its top level"
+    for other, command in {Problem: "run", Tuning: "tune"}.items():
+        if any(isinstance(value, other) for value in vars(module).values()):
+            advice = f"Its {other.__name__} is for `asyncblo {command}`"
     remedy = f"Use {' or '.join(others)}" if others else advice
     raise InputError(f"{path} {fault}. {remedy}.")
 

@@ -1,13 +1,16 @@
-import json
 import re
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import asyncblo
+from asyncblo.cli.listing import _options
+from asyncblo.cli.run import resume
 from asyncblo.sources.loading import load_tuning
 
 PROGRAM = """
@@ -33,43 +36,35 @@ def folder(tmp_path):
     return tmp_path
 
 
-def start(folder, *arguments):
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    return subprocess.Popen([sys.executable, "-m", "asyncblo", *arguments], cwd=folder, text=True, **pipes)
-
-
-def finish(process, status=0):
-    stdout, stderr = process.communicate(timeout=60)
-    assert process.returncode == status, stderr
-    return stdout, stderr
-
-
 def calls(folder):
     return len((folder / "calls").read_text().splitlines()) if (folder / "calls").exists() else 0
 
 
-def test_a_killed_tuning_of_a_program_resumes_to_the_same_answer(folder):
+def test_a_killed_tuning_of_a_program_resumes_to_the_same_answer(folder, monkeypatch, capfd):
     unbroken = asyncblo.tune(load_tuning(folder / "t.toml"), seed=1, max_calls=60)
     (folder / "calls").unlink()
     (folder / "hold").touch()
-    process = start(folder, "tune", "t.toml", "--seed", "1", "--max-calls", "60", "--workers", "2")
+    arguments = ["tune", "t.toml", "--seed", "1", "--max-calls", "60", "--workers", "2", "--quiet"]
+    process = subprocess.Popen([sys.executable, "-m", "asyncblo", *arguments], cwd=folder)
     deadline = time.monotonic() + 60
     while calls(folder) < 30 and time.monotonic() < deadline and process.poll() is None:
         time.sleep(0.02)
     process.kill()
-    finish(process, -9)
+    assert process.wait(60) == -9
     (folder / "hold").unlink()
     (run,) = folder.glob("checkpoints/t-tune-*")
     assert asyncblo.load(run).stop_reason == "interrupted"
 
-    stdout, progress = finish(start(folder, "resume", run, "--workers", "3", "--json"))
-    resumed = json.loads(stdout)
-    assert (resumed["parameters"], resumed["errors"], resumed["calls"]) == (unbroken.parameters, unbroken.errors, 60)
+    no_signals = SimpleNamespace(stop=threading.Event(), exit_if_signalled=lambda: None)
+    monkeypatch.setattr("asyncblo.cli.session.Interruption", lambda command: no_signals)
+    resume(run, workers=3)
+    resumed, (summary, progress) = asyncblo.load(run), capfd.readouterr()
+    assert (resumed.parameters, resumed.errors, resumed.calls) == (unbroken.parameters, unbroken.errors, 60)
     assert 60 < calls(folder) <= 62
-    status, _ = finish(start(folder, "status", run))
-    assert "calls 60 of 60" in progress and "configurations" in status and "data/a $(b).txt" in status
-    assert not re.search("leader|follower", status + progress)
-    assert "--max-calls" in finish(start(folder, "resume", run, "--max-evaluations", "99"), 2)[1]
+    assert "calls 60 of 60" in progress and "configurations" in summary and "data/a $(b).txt" in summary
+    assert not re.search("leader|follower", summary + progress)
+    with pytest.raises(asyncblo.InputError, match="budget is --max-calls"):
+        resume(run, max_evaluations="99")
 
 
 def test_python_files_and_the_example(tmp_path):
@@ -81,9 +76,15 @@ def test_python_files_and_the_example(tmp_path):
     (tmp_path / "mine.toml").write_text('function = "mine.py:cost"\ninstances = [0.3]\nparameters = { a = [0, 1] }')
     for name in ("mine.py", "mine.toml"):
         assert asyncblo.tune(load_tuning(tmp_path / name), seed=1, max_calls=60).mean_error < 0.05
+    with pytest.raises(asyncblo.InputError, match="asyncblo tune"):
+        asyncblo.load_problem(tmp_path / "mine.py")
     example = load_tuning(Path(__file__).parents[2] / "docs/examples/tuning/descent.toml")
     result = asyncblo.tune(example, seed=1, max_calls=45, options={"subset": 2})
     assert result.mean_error < 0 and not result.failed_calls
+
+
+def test_the_options_are_listed():
+    assert "reevaluate_every" in "".join(_options("bcap"))
 
 
 @pytest.mark.parametrize(

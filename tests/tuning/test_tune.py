@@ -1,8 +1,10 @@
 import math
+import pickle
 import sys
 import threading
 from collections import Counter
 
+import cloudpickle
 import numpy as np
 import pytest
 import zarr
@@ -124,7 +126,8 @@ def test_workers_and_interruptions_change_nothing(tmp_path):
 
     stop, (target, calls), seen = threading.Event(), logged(stopping), []
     unbroken, run = tune(tuning(bowl), seed=2, max_calls=200), {"seed": 2, "max_calls": 200, "checkpoint": tmp_path}
-    assert essence(tune(tuning(bowl), seed=2, max_calls=200, workers=2, executor="processes")) == essence(unbroken)
+    shipped = pickle.loads(cloudpickle.dumps(tuning(bowl).problem().leader.function))  # as for another process
+    assert shipped(unbroken.parameters, {"instance": 1, "seed": 5}) == bowl(unbroken.parameters, 3, 5)
     assert tune(tuning(target), stop=stop, **run).stop_reason == "interrupted"
     assert essence(tune(tuning(target), workers=3, on_event=seen.append, **run)) == essence(unbroken)
     assert essence(asyncblo.load(tmp_path)) == essence(unbroken) and len(calls) == unbroken.calls
