@@ -11,6 +11,9 @@ if TYPE_CHECKING:
     from asyncblo.engine.result import Result
     from asyncblo.errors import AsyncbloError, EvaluationError, InputError, RunError, RunWarning
     from asyncblo.methods.optimality import Optimality
+    from asyncblo.offline.api import optimize_offline
+    from asyncblo.offline.level import level_from_table
+    from asyncblo.offline.result import OfflineResult
     from asyncblo.problem import Choice, Integer, Level, Problem, Real
     from asyncblo.reading import load
     from asyncblo.sources import load_problem
@@ -26,6 +29,7 @@ __all__ = [
     "InputError",
     "Integer",
     "Level",
+    "OfflineResult",
     "Optimality",
     "Problem",
     "Real",
@@ -37,10 +41,12 @@ __all__ = [
     "benchmark",
     "benchmarks",
     "events",
+    "level_from_table",
     "load",
     "load_problem",
     "optimize",
     "optimize_async",
+    "optimize_offline",
     "tune",
 ]
 
@@ -53,6 +59,9 @@ _EXPORTS = {
     "engine.result": ("Result",),
     "errors": ("AsyncbloError", "EvaluationError", "InputError", "RunError", "RunWarning"),
     "methods.optimality": ("Optimality",),
+    "offline.api": ("optimize_offline",),
+    "offline.level": ("level_from_table",),
+    "offline.result": ("OfflineResult",),
     "problem": ("Choice", "Integer", "Level", "Problem", "Real"),
     "reading": ("load",),
     "sources": ("load_problem",),

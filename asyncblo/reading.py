@@ -9,16 +9,20 @@ from asyncblo.engine.result import Result
 from asyncblo.engine.saved import latest_standing
 from asyncblo.engine.task import Kind
 from asyncblo.errors import InputError
+from asyncblo.offline.result import OFFLINE, OfflineResult
 from asyncblo.store import RunDirectory
-from asyncblo.tuning.result import TUNING
+from asyncblo.tuning.result import TUNING, TuningResult
 
-KINDS: dict[str, Kind[Any]] = {BILEVEL.name: BILEVEL, TUNING.name: TUNING}
+AnyResult = Result | TuningResult | OfflineResult
+
+KINDS: dict[str, Kind[Any]] = {BILEVEL.name: BILEVEL, TUNING.name: TUNING, OFFLINE.name: OFFLINE}
 
 
 # `Any` stands for the other kinds' results, so that a type checker lets `load(directory).x` pass without a test.
 def load(directory: str | os.PathLike[str]) -> Result | Any:
-    """The result so far of the run in `directory`, as of its last checkpoint: a `TuningResult` if `tune` made it.
+    """The result so far of the run in `directory`, as of its last checkpoint.
 
+    It is a `TuningResult` or an `OfflineResult` if `tune` or `optimize_offline` made the run.
     It needs none of the user's code, changes nothing, and works while the run goes on.
     """
     run = RunDirectory(directory)

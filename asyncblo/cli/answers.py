@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from rich.cells import cell_len
 
+from asyncblo.arrays import Floats
 from asyncblo.cli.tables import table
 from asyncblo.display.wording import counted, harmless, number
 from asyncblo.engine.result import Result
@@ -18,16 +19,24 @@ Column = list[str]
 
 
 def answers_table(result: Result) -> str:
-    """Columns that do not fit the width go on in further blocks, up to about a screenful."""
     if not len(result.x):
         return ""
-    rows = sorted(spread_subset(result.leader_objectives, MOST_ANSWERS).tolist())
+    rows = rows_to_show(result.leader_objectives)
+    return columns_table(list(_columns(result, rows)), rows, len(result.x), "answer")
+
+
+def rows_to_show(objectives: Floats) -> list[int]:
+    return sorted(spread_subset(objectives, MOST_ANSWERS).tolist())
+
+
+def columns_table(columns: list[Column], rows: list[int], total: int, noun: str) -> str:
+    """Columns that do not fit the width go on in further blocks, up to about a screenful."""
     numbers = ["#", *(str(row + 1) for row in rows)]
-    blocks = _blocks(numbers, list(_columns(result, rows)), shutil.get_terminal_size().columns)
+    blocks = _blocks(numbers, columns, shutil.get_terminal_size().columns)
     shown = MOST_LINES // (len(rows) + 2)
     parts = [table(list(zip(numbers, *block, strict=True)), left=0) for block in blocks[:shown]]
-    hidden = {"answer": len(result.x) - len(rows), "column": sum(map(len, blocks[shown:]))}
-    if left_out := [counted(count, f"more {noun}") for noun, count in hidden.items() if count]:
+    hidden = {noun: total - len(rows), "column": sum(map(len, blocks[shown:]))}
+    if left_out := [counted(count, f"more {name}") for name, count in hidden.items() if count]:
         parts.append(f"--json gives {' and '.join(left_out)}.")
     return "\n\n".join(parts)
 
@@ -35,7 +44,10 @@ def answers_table(result: Result) -> str:
 def _columns(result: Result, rows: list[int]) -> Iterator[Column]:
     for role, objectives in (("leader", result.leader_objectives), ("follower", result.follower_objectives)):
         for objective, values in zip(result.problem[role]["objectives"], objectives[rows].T, strict=True):
-            yield [harmless(objective["name"]), *(number(value, 5) for value in values)]
+            yield [
+                harmless(objective["name"]) + " (predicted)" * (role in result.predicted),
+                *(number(value, 5) for value in values),
+            ]
     for role, points in (("leader", result.x), ("follower", result.y)):
         for description, values in zip(result.problem[role]["variables"], points[rows].T, strict=True):
             variable = from_description(description)

@@ -10,6 +10,7 @@ from asyncblo.cli.check import check
 from asyncblo.cli.compare import compare
 from asyncblo.cli.init import init
 from asyncblo.cli.listing import list_
+from asyncblo.cli.offline import offline
 from asyncblo.cli.run import resume, run
 from asyncblo.cli.status import status
 from asyncblo.cli.streams import plug_closed_streams, say, show
@@ -27,6 +28,7 @@ app.command()(init)
 app.command()(check)
 app.command()(run)
 app.command()(tune)
+app.command()(offline)
 app.command()(resume)
 app.command()(status)
 app.command()(compare)

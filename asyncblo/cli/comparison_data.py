@@ -9,9 +9,8 @@ from asyncblo.analysis.cells import Case
 from asyncblo.analysis.findings import MEASURES, Findings, Row
 from asyncblo.analysis.scores import RATES
 from asyncblo.analysis.serial import plain, to_json
+from asyncblo.analysis.tabular import inert
 from asyncblo.cli.comparison_tables import notes
-
-_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def as_json(findings: Findings) -> str:
@@ -50,7 +49,7 @@ def as_csv(findings: Findings) -> str:
     text = io.StringIO()
     names = list(dict.fromkeys(name for record in records for name in record))
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerows([names, *([_inert(plain(record.get(name))) for name in names] for record in records)])
+    writer.writerows([names, *([inert(plain(record.get(name))) for name in names] for record in records)])
     return text.getvalue().removesuffix("\n")
 
 
@@ -74,8 +73,3 @@ def _flat(findings: Findings, row: Row) -> dict[str, Any]:
         record["hv_reference_basis"] = reference.basis
         record |= {f"hv_reference_{objective}": value for objective, value in enumerate(reference.point, 1)}
     return record
-
-
-def _inert(value: object) -> object:
-    """A negative number is safe as it is, but "-Infinity" is not."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value

@@ -1,10 +1,10 @@
 """Where a comparison goes, and in which format."""
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from asyncblo.analysis.destination import writable
 from asyncblo.analysis.findings import Findings
 from asyncblo.cli.comparison_data import as_csv, as_json
 from asyncblo.cli.comparison_pages import as_markdown, as_text
@@ -35,7 +35,7 @@ class Output:
         if json_flag and chosen not in (None, "json"):
             raise InputError(f"--json and --format {chosen} ask for different formats. Give one of them.")
         chosen = "json" if json_flag else chosen
-        return cls(chosen or "text", {_writable(path): _format_of(path, chosen) for path in paths})
+        return cls(chosen or "text", {writable(path, "--output"): _format_of(path, chosen) for path in paths})
 
     def deliver(self, findings: Findings) -> None:
         """A file that cannot be written costs neither the other files nor the printed table."""
@@ -60,19 +60,3 @@ def _format_of(path: Path, chosen: str | None) -> str:
     if name := chosen or implied:
         return name
     raise InputError(f"Cannot tell a format from {path}. End its name with {', '.join(_EXTENSIONS)}, or give --format.")
-
-
-def _writable(path: Path) -> Path:
-    try:
-        path = path.expanduser()
-        if path.is_dir():
-            fault = "it is a directory"
-        elif not path.parent.is_dir():
-            fault = f"there is no directory {path.parent}"
-        elif not os.access(path if path.exists() else path.parent, os.W_OK):
-            fault = "it is read-only"
-        else:
-            return path
-    except (OSError, RuntimeError) as error:  # a name that is too long, or ~ of an unknown user
-        fault = str(error).rstrip(".")
-    raise InputError(f"Cannot write --output {path}: {fault}.")

@@ -7,21 +7,27 @@ from asyncblo.analysis.serial import plain, to_json
 from asyncblo.benchmarks import from_source
 from asyncblo.cli.answers import answers_table
 from asyncblo.cli.commands import as_typed
+from asyncblo.cli.offline_summary import offline_summary
 from asyncblo.cli.streams import say, show
 from asyncblo.cli.tables import table
 from asyncblo.cli.tuning_summary import tuning_summary
 from asyncblo.display.wording import counted, duration, harmless, number, stop_in_words
 from asyncblo.engine.result import Result
 from asyncblo.errors import InputError
+from asyncblo.offline.result import OfflineResult
+from asyncblo.reading import AnyResult
 from asyncblo.tuning.result import TuningResult
 
 
-def show_result(result: Result | TuningResult, *, as_json: bool, already_said: Container[str] = ()) -> None:
+def show_result(result: AnyResult, *, as_json: bool, already_said: Container[str] = ()) -> None:
     for warning in dict.fromkeys(result.warnings):
         if warning not in already_said:
             say(f"Warning: {warning}")
     if isinstance(result, TuningResult):
         show(to_json(result) if as_json else tuning_summary(result))
+        return
+    if isinstance(result, OfflineResult):
+        show(to_json(result) if as_json else offline_summary(result))
         return
     scores = _scores(result)
     if as_json:

@@ -12,6 +12,7 @@ from typer import Argument, Option
 from asyncblo.api import optimize
 from asyncblo.cli import flags, parsing
 from asyncblo.cli.commands import command
+from asyncblo.cli.offline import offline_again
 from asyncblo.cli.placement import Placement
 from asyncblo.cli.session import Session
 from asyncblo.cli.targets import find_target
@@ -20,6 +21,7 @@ from asyncblo.engine.budget import Budget
 from asyncblo.engine.manifest import Manifest
 from asyncblo.errors import InputError
 from asyncblo.methods import DEFAULT_METHOD, settings_for
+from asyncblo.offline.result import OfflineResult
 from asyncblo.reading import load
 from asyncblo.sources.loading import load_tuning
 from asyncblo.store import RunDirectory
@@ -88,6 +90,14 @@ def resume(
     """
     was, manifest = load(directory), Manifest.read(RunDirectory(directory))
     counts = (max_evaluations, max_leader_evaluations, max_follower_evaluations)
+    if isinstance(was, OfflineResult):
+        if any(flag is not None for flag in (*counts, max_calls, max_seconds, workers, executor, dask)):
+            raise InputError(f"The run in {directory} is an offline one. It takes no budget and no workers.")
+        if not (target or was.source):
+            raise InputError(f"The run in {directory} began from arrays. Call `optimize_offline` again to resume it.")
+        session = Session(Placement(None, None, None), as_json, quiet)
+        session.carry_out(offline_again(was, str(target or was.source)), directory)
+        return
     if isinstance(was, TuningResult):
         if any(count is not None for count in counts):
             raise InputError(f"The run in {directory} is a tuning, whose budget is --max-calls.")

@@ -11,9 +11,8 @@ from asyncblo.cli.interruption import Interruption
 from asyncblo.cli.placement import Placement
 from asyncblo.cli.results import show_result
 from asyncblo.cli.streams import reserve_stdout
-from asyncblo.engine.result import Result
 from asyncblo.errors import RunError, RunWarning
-from asyncblo.tuning.result import TuningResult
+from asyncblo.reading import AnyResult
 
 
 @dataclass(frozen=True)
@@ -28,8 +27,8 @@ class Session:
         if self.as_json:
             reserve_stdout()
 
-    def carry_out(self, run: Callable[..., Result | TuningResult], directory: Path) -> None:
-        """`run` is `optimize` or `tune`, with the arguments that belong to the run filled in."""
+    def carry_out(self, run: Callable[..., AnyResult], directory: Path) -> None:
+        """`run` is `optimize` or its like, with the arguments that belong to the run filled in."""
         displayed = set()
 
         def note(event: events.Event) -> None:

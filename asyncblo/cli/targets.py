@@ -30,8 +30,8 @@ class Target(Generic[P]):
         """The same request gives the same directory, and so resumes. An edited file gives another, and is told so."""
         problem = self.problem
         request = [problem.source, problem.describe(), problem.checksum, seed, settings]
-        stem = "-".join((re.sub(r"[^\w+-]+", "_", self.name)[:40], method))
-        directory = Path("checkpoints", f"{stem}-{digest(request, 6)}")
+        directory = directory_for(self.name, method, request)
+        stem = directory.name.rpartition("-")[0]
         if not RunDirectory(STARTED_IN / directory).holds_run():
             for _, earlier in sorted(self._runs_before_an_edit(stem, seed))[-1:]:
                 say(
@@ -48,6 +48,10 @@ class Target(Generic[P]):
                 same_request = was.source == self.problem.source and seed in (None, was.seed)
                 if same_request and was.checksum != self.problem.checksum:
                     yield path.stat().st_mtime, path
+
+
+def directory_for(name: str, method: str, request: object) -> Path:
+    return Path("checkpoints", "-".join((re.sub(r"[^\w+-]+", "_", name)[:40], method, digest(request, 6))))
 
 
 def find_target(text: str) -> Target[Problem]:

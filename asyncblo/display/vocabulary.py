@@ -54,4 +54,11 @@ VOCABULARIES = {
         fact=lambda progress: ("configs", f"{progress.candidates or 0:,} tried"),
         nothing_yet="no configuration has results on every instance yet",
     ),
+    "offline": Vocabulary(
+        objectives=lambda description: description["objectives"],
+        gauges=lambda progress, budget: [Gauge("tried", progress.candidates or 0, budget.max_evaluations)],
+        unit="predictions",
+        fact=lambda progress: ("values", "predicted"),
+        nothing_yet="fitting the models",
+    ),
 }

@@ -15,6 +15,7 @@ from asyncblo.methods import build_method, settings_for
 from asyncblo.methods.optimality import Optimality
 from asyncblo.methods.protocol import Method
 from asyncblo.problem import ROLES, Problem
+from asyncblo.problem.binding import is_predictor
 from asyncblo.store import HistoryLayout
 
 
@@ -83,4 +84,8 @@ class BilevelTask(Task[Result]):
         return front * self.problem.leader.outputs.signs
 
     def warnings(self) -> list[str]:
-        return shortfall(self.solver.answers())[1] + self.solver.warnings()
+        warnings = shortfall(self.solver.answers())[1] + self.solver.warnings()
+        for role, level in enumerate(self.problem.levels):
+            if is_predictor(level.function):
+                warnings += level.function.caveats(self.problem, role)
+        return warnings

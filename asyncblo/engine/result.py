@@ -10,7 +10,7 @@ from asyncblo.arrays import Floats
 from asyncblo.engine.budget import Budget
 from asyncblo.methods.optimality import Optimality
 from asyncblo.methods.pairs import Pairs
-from asyncblo.problem import Problem
+from asyncblo.problem import ROLES, Problem
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -66,6 +66,11 @@ class Result:
     @property
     def evaluations(self) -> int:
         return self.leader_evaluations + self.follower_evaluations
+
+    @property
+    def predicted(self) -> tuple[str, ...]:
+        """The levels, "leader" or "follower", whose values are predictions from a table."""
+        return tuple(role for role in ROLES if "predicted" in self.problem[role])
 
     def __repr__(self) -> str:
         return (

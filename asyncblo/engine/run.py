@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 import anyio
+import anyio.lowlevel
 
 from asyncblo import events
 from asyncblo.engine.brake import Brake, HaltedError
@@ -136,6 +137,7 @@ class Run:
                 leader, follower = context.charged
                 front = self._task.front()
                 await self._bus.publish(events.GenerationCompleted(search.generation, leader, follower, front))
+                await anyio.lowlevel.checkpoint()  # steps that wait for nothing would starve the display and the saving
 
     def _finish(self) -> tuple[Standing, events.CheckpointSaved | None]:
         self._finished = True

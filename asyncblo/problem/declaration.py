@@ -12,7 +12,7 @@ import numpy as np
 
 from asyncblo.arrays import Floats
 from asyncblo.errors import InputError
-from asyncblo.problem.binding import is_bindable
+from asyncblo.problem.binding import is_bindable, is_predictor
 from asyncblo.problem.box import Box
 from asyncblo.problem.outputs import Outputs, Values
 from asyncblo.problem.space import Space
@@ -187,4 +187,5 @@ def _describe(level: Level, variable: str, objective: str, constraint: str) -> d
         "variables": [{"name": name, **declared.describe()} for name, declared in variables],
         "objectives": [{"name": name, "sense": sense} for name, sense in objectives],
         "constraints": list(outputs.constraint_names or numbered(constraint, outputs.constraint_count)),
+        **({"predicted": level.function.provenance()} if is_predictor(level.function) else {}),
     }

@@ -19,6 +19,7 @@ Table = dict[str, Any]
 PROBLEM_KEYS = ("name", "tolerance", "respond")
 LEVEL_KEYS = ("variables", "objectives", "constraints", "retries", "noisy", "vectorized")
 COMMAND_KEYS = ("command", "decks", "files", "stdin", "output", "patterns", "timeout", "env", "keep")
+DATA_KEYS = ("variables", "objectives", "constraints", "given", "sheet", "decimal")
 FLAGS = ("method", "seed", "workers", "max_evaluations", "max_seconds", "checkpoint")
 EXAMPLES = {
     "leader": "a [leader] table",
@@ -52,17 +53,34 @@ class _Reader:
             if key in (*LEVEL_KEYS, *COMMAND_KEYS):
                 raise InputError(f"{key!r} belongs to a level. Move it under [leader] or [follower].")
         check_keys(tables, (*ROLES, *PROBLEM_KEYS), required=ROLES)
-        functions = _joined(*(self._function(role, tables[role]) for role in ROLES))
-        levels = [_level(role, function, tables[role]) for role, function in zip(ROLES, functions, strict=True)]
+        from_data = {role: self._from_data(role, tables[role]) for role in ROLES if _names_data(tables[role])}
+        functions = _joined(
+            *(from_data[role].function if role in from_data else self._function(role, tables[role]) for role in ROLES)
+        )
+        levels = [
+            from_data.get(role) or _level(role, function, tables[role])
+            for role, function in zip(ROLES, functions, strict=True)
+        ]
         settings = among(tables, PROBLEM_KEYS)
         if "respond" in settings:
             with within("respond"):
                 settings["respond"] = function_in(settings["respond"], self._here, self._python)
         return Problem(*levels, **settings)
 
+    def _from_data(self, role: str, table: Table) -> Level:
+        from asyncblo.offline.level import level_from_table
+
+        with within(role):
+            check_keys(table, ("table", *DATA_KEYS), required=("variables", "objectives"))
+            arguments, path = among(table, DATA_KEYS), Path(str(table["table"]).replace("{here}", str(self._here)))
+            if isinstance(table["variables"], dict):
+                with within("variables"):
+                    arguments["variables"] = _variables(table["variables"])
+            return level_from_table(self._here / path.expanduser(), **arguments)
+
     def _function(self, role: str, table: Any) -> Callable[..., Any]:
         with within(role):
-            check_keys(table, ("function", *LEVEL_KEYS, *COMMAND_KEYS), required=("variables", "objectives"))
+            check_keys(table, ("function", "table", *LEVEL_KEYS, *COMMAND_KEYS), required=("variables", "objectives"))
             if "function" not in table:
                 _require(table, "command")
                 return Command(**among(table, COMMAND_KEYS), here=self._here)
@@ -70,6 +88,10 @@ class _Reader:
                 raise InputError(f"{key!r} is for an outside program, and this level has a `function`. Remove one.")
             with within("function"):
                 return function_in(table["function"], self._here, self._python)
+
+
+def _names_data(level: object) -> bool:
+    return isinstance(level, dict) and "table" in level
 
 
 def function_in(reference: object, here: Path, python: PythonFiles) -> Callable[..., Any]:

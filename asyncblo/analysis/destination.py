@@ -1,0 +1,45 @@
+"""Files that the user asks for."""
+
+import io
+import os
+import secrets
+from collections.abc import Callable
+from pathlib import Path
+
+from asyncblo.errors import InputError
+
+
+def writable(path: str | os.PathLike[str], label: str = "") -> Path:
+    """A mistake should show before the work is done. `label` is the flag that named the file."""
+    path = Path(path)
+    try:
+        path = path.expanduser()
+        if path.is_dir():
+            fault = "it is a directory"
+        elif not path.parent.is_dir():
+            fault = f"there is no directory {path.parent}"
+        elif not os.access(path if path.exists() else path.parent, os.W_OK):
+            fault = "it is read-only"
+        else:
+            return path
+    except (OSError, RuntimeError, ValueError) as error:  # a name that is too long, or ~ of an unknown user
+        fault = str(error).rstrip(".")
+    raise InputError(f"Cannot write {f'{label} {path}'.lstrip()}: {fault}.")
+
+
+def write_whole(path: str | os.PathLike[str], write: Callable[[io.BufferedWriter], object]) -> None:
+    """Under another name first, so that a full disk or Ctrl-C leaves an earlier file as it was."""
+    path = writable(path)
+    target = path.resolve()  # a link stays a link
+    special = target.exists() and not target.is_file()  # a pipe or a device cannot be replaced
+    draft = target if special else target.with_name(f".asyncblo-{secrets.token_hex(4)}")
+    try:
+        with draft.open("wb") as file:
+            write(file)
+        if not special:
+            draft.replace(target)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from None
+    finally:
+        if not special and draft.exists():
+            draft.unlink()

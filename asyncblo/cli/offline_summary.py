@@ -1,0 +1,49 @@
+"""An offline run's result, for a reader."""
+
+from asyncblo.cli.answers import columns_table, rows_to_show
+from asyncblo.cli.commands import as_typed
+from asyncblo.cli.tables import table
+from asyncblo.display.wording import counted, duration, harmless, number, stop_in_words
+from asyncblo.offline.result import OfflineResult
+
+
+def offline_summary(result: OfflineResult) -> str:
+    notes = "\n".join(map(harmless, result.notes))
+    return "\n\n".join(filter(None, (_facts(result), notes, _models(result), _designs(result))))
+
+
+def _facts(result: OfflineResult) -> str:
+    status = "finished" if result.stop_reason == "max_evaluations" else stop_in_words(result.stop_reason)
+    facts = {
+        "Data": f"{result.data['name'] or 'arrays'}, {counted(result.data['rows'], 'row')}",
+        "Method": f"{result.method}, seed {result.seed}",
+        "Status": f"{status} ({counted(result.evaluations, 'prediction')}, {duration(result.seconds)})",
+        "Designs": f"{len(result.x):,}, each with a predicted mean ± standard deviation"
+        if len(result.x)
+        else "none yet",
+        "Directory": result.directory and as_typed(result.directory),
+    }
+    return table([(name, harmless(fact)) for name, fact in facts.items() if fact], left=2)
+
+
+def _models(result: OfflineResult) -> str:
+    rows = [
+        (harmless(objective["name"]), objective["sense"], number(error, 3), number(guessing, 3))
+        for objective, error, guessing in zip(
+            result.data["objectives"], result.model_errors, result.guess_errors, strict=False
+        )
+    ]
+    return table([("MODEL", "", "CROSS-VALIDATED ERROR", "OF GUESSING THE MEAN"), *rows], left=2) if rows else ""
+
+
+def _designs(result: OfflineResult) -> str:
+    if not len(result.x):
+        return ""
+    rows = rows_to_show(result.mean)
+    predictions = [
+        [harmless(name), *(f"{number(mean)} ± {number(std, 2)}" for mean, std in zip(means, stds, strict=True))]
+        for name, means, stds in zip(result.objective_names, result.mean[rows].T, result.std[rows].T, strict=True)
+    ]
+    variables = zip(result.variable_names, result.x[rows].T, strict=True)
+    columns = [*predictions, *([harmless(name), *map(number, values)] for name, values in variables)]
+    return columns_table(columns, rows, len(result.x), "design")
