@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 
 from asyncblo.datafiles.cells import is_number
 from asyncblo.datafiles.columns import Column
@@ -24,8 +25,13 @@ def refuse_overlong_rows(grid: Grid, header_row: Row, rows: Sequence[Row]) -> No
 def refuse_shifted_rows(grid: Grid, header_row: Row, rows: Sequence[Row], columns: Sequence[Column]) -> None:
     """A row may lack a last note or have a spare delimiter, as long as that moves no number."""
     usual = Counter(row.width for row in rows).most_common(1)[0][0]
-    regular = [row for row in rows if row.width == usual]
     numeric = [column for column in columns if column.holds_numbers]
+    longest = min(usual, header_row.width)
+
+    @cache
+    def takes_numbers(index: int) -> bool:
+        return not columns[index].is_for_notes and any(is_number(row.cell(index)) for row in rows if row.width == usual)
+
     for row in rows:
         if numeric and row.width <= numeric[-1].index:
             lacking = next(column for column in numeric if column.index >= row.width)
@@ -36,11 +42,10 @@ def refuse_shifted_rows(grid: Grid, header_row: Row, rows: Sequence[Row], column
                 lacking.place,
             )
         last = len(row.cells) - 1
-        is_long = row.width > max(usual, header_row.width)
-        if is_long and is_number(row.cells[last]) and not any(is_number(other.cell(last)) for other in regular):
+        if row.width > longest and is_number(row.cells[last]) and not takes_numbers(last):
             raise grid.error(
                 row.number,
-                f"the row has {row.width} cells instead of {usual}, and {quote(as_text(row.cells[last]))} seems to "
+                f"the row has {row.width} cells instead of {longest}, and {quote(as_text(row.cells[last]))} seems to "
                 f"have shifted into this column. Remove the extra {quote(grid.delimiter or '')}.",
                 columns[last].place,
             )

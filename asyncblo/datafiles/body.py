@@ -18,11 +18,12 @@ def experiment_rows(grid: Grid, header: Header) -> tuple[list[Row], list[str]]:
     """The rows, and a remark on each kind of row that was skipped."""
     header_row = grid.rows[header.position]
     skipped = {"above the column names": [row.number for row in grid.rows[: header.position]]}
+    margin = next(index for index, name in enumerate(header.names) if name)
     rows: list[Row] = []
     for row in grid.rows[header.position + 1 :]:
         if row.cells == header_row.cells:
             skipped.setdefault("the column names again", []).append(row.number)
-        elif _is_comment(row, len(header.names)):
+        elif _is_comment(row, margin, len(header.names)):
             skipped.setdefault("text only", []).append(row.number)
         else:
             rows.append(row)
@@ -35,13 +36,15 @@ def experiment_rows(grid: Grid, header: Header) -> tuple[list[Row], list[str]]:
     return rows[:end], [f"Skipped {row_list(numbers)} ({kind})." for kind, numbers in skipped.items() if numbers]
 
 
-def _is_comment(row: Row, columns: int) -> bool:
-    first = row.cells[0]
-    if not isinstance(first, str) or first == UNCOMPUTED:
+def _is_comment(row: Row, margin: int, columns: int) -> bool:
+    """Whether the row starts with # or is one text on its own. `margin` is the index of the first named column."""
+    start = margin if row.cells[0] == "" else 0
+    first = row.cell(start)
+    if not isinstance(first, str):
         return False
     if first.startswith("#") and not is_missing(first):  # "#1" may label an experiment
         return row.width < columns or not any(map(is_number, row.cells))
-    if len(row.cells) > 1 or is_missing(first) or is_meant_as_number(first):
+    if len(row.cells) > start + 1 or is_missing(first) or is_meant_as_number(first):
         return False
     words = re.split(r"[,;|\s]+", first)  # an experiment written with another delimiter must not pass for a comment
     return sum(map(is_number, words)) < max(2, len(words) / 2)

@@ -7,7 +7,7 @@ import re
 from math import isnan, nan
 from typing import NamedTuple
 
-from asyncblo.datafiles.grid import Cell
+from asyncblo.datafiles.grid import UNCOMPUTED, Cell
 
 MISSING = frozenset(
     {"", "-", "--", "---", "\u2013", "\u2014", "\u2212", ".", "?", "na", "n/a", "n.a.", "n.a", "<na>", "n/d", "n.d."}
@@ -103,7 +103,7 @@ def quantity(cell: Cell) -> Quantity | None:
 
 def is_meant_as_number(cell: Cell) -> bool:
     """Whether the cell is a number, even one that cannot be used as written: "<0.1", "(5)", "3 kg", "inf"."""
-    if not isinstance(cell, str) or is_number(cell) or is_infinity(cell):
+    if not isinstance(cell, str) or cell == UNCOMPUTED or is_number(cell) or is_infinity(cell):
         return True
     text = to_ascii(cell)
     if MISWRITTEN.fullmatch(text) or PYTHON_STYLE.fullmatch(text):

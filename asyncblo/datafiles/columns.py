@@ -10,11 +10,12 @@ from itertools import zip_longest
 import numpy as np
 
 from asyncblo.arrays import Floats
-from asyncblo.datafiles.cells import is_date, is_meant_as_number, is_missing, quantity, readings
-from asyncblo.datafiles.grid import UNCOMPUTED, Cell, Row
+from asyncblo.datafiles.cells import MISSING, is_date, is_meant_as_number, is_missing, quantity, readings
+from asyncblo.datafiles.grid import Cell, Row
 from asyncblo.datafiles.wording import column_letters, quote
 
 PLAIN = re.compile(r"[0-9eE+.,-]*")
+NOTE_NAME = re.compile(r"(?:note|comment|remark|description)s?", re.IGNORECASE)
 SAMPLE_CELLS = 500
 
 
@@ -32,6 +33,10 @@ class Column:
     def place(self) -> str:
         return f"column {quote(self.name) if self.name else column_letters(self.index)}"
 
+    @property
+    def is_for_notes(self) -> bool:
+        return NOTE_NAME.fullmatch(self.name) is not None
+
     @cached_property
     def numbers(self) -> Floats:
         """The cells that are numbers, in either reading."""
@@ -41,14 +46,11 @@ class Column:
     @cached_property
     def holds_numbers(self) -> bool:
         """Whether so many cells are numbers that the others are more likely mistakes than a column of text."""
-        meant = self.share_of_texts_meant_as_numbers * len(self.texts) + len(self.numbers)
-        filled = len(self.texts) + len(self.numbers)
-        return filled > 0 and (meant >= filled / 2 or meant >= max(3, filled / 5))
-
-    @property
-    def share_of_texts_meant_as_numbers(self) -> float:
         sample = self._sample_of_texts()
-        return sum(cell == UNCOMPUTED or is_meant_as_number(cell) for cell in sample) / max(len(sample), 1)
+        share = sum(map(is_meant_as_number, sample)) / max(len(sample), 1)
+        meant = share * len(self.texts) + len(self.numbers)
+        filled = len(self.texts) + len(self.numbers)
+        return filled > 0 and not self.is_for_notes and (meant >= filled / 2 or meant >= max(3, filled / 5))
 
     @property
     def holds_dates(self) -> bool:
@@ -76,8 +78,8 @@ def _column(index: int, name: str, cells: Sequence[Cell]) -> Column:
 
 
 def _plain_readings(cells: Sequence[Cell]) -> tuple[Floats, Floats] | None:
-    """A short cut for the usual column: plain numbers or empty cells, one decimal mark, and a cell that proves it."""
-    texts = [cell for cell in cells if isinstance(cell, str)]
+    """A short cut for the usual column: plain or missing numbers, one decimal mark, and a cell that proves it."""
+    texts = ["" if cell.lower() in MISSING else cell for cell in cells if isinstance(cell, str)]
     joined = "".join(texts)
     if len(texts) < len(cells) or not PLAIN.fullmatch(joined) or ("." in joined and "," in joined):
         return None
@@ -86,7 +88,7 @@ def _plain_readings(cells: Sequence[Cell]) -> tuple[Floats, Floats] | None:
         if "." not in joined and "," not in joined:
             return values, values
         if any(np.isnan(readings(text)).sum() == 1 for text in texts[:SAMPLE_CELLS]):
-            # The other reading is never used, except to name a cell that contradicts --decimal.
+            # The mark is proven, so a cell such as 1.234 needs no second reading.
             other = np.where(["." in text or "," in text for text in texts], np.nan, values)
             return (values, other) if "." in joined else (other, values)
     return None

@@ -9,13 +9,14 @@ from itertools import islice
 
 from asyncblo.datafiles.cells import is_number
 from asyncblo.datafiles.decoding import decode
-from asyncblo.datafiles.grid import Grid, Row, trimmed_row, within_limits
+from asyncblo.datafiles.grid import Grid, Row, too_many_rows, trimmed_row, within_limits
 from asyncblo.datafiles.header import find_header
-from asyncblo.datafiles.limits import HEADER_SEARCH_ROWS, MAX_COLUMNS
+from asyncblo.datafiles.limits import HEADER_SEARCH_ROWS, MAX_COLUMNS, MAX_ROWS
 from asyncblo.errors import InputError
 
 DELIMITERS = "\t;,|"
 DECLARATION = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)  # Excel's first line
+LINE_WITH_DIGIT = re.compile(r"[0-9][^\r\n]*")
 MARKUP = re.compile(r'\s*(?:<(?:\?xml|!doctype|html|table)|\[\s*[{\[]|\{\s*")', re.IGNORECASE)
 
 
@@ -23,25 +24,35 @@ def read_delimited(data: bytes, source: str, objectives: Sequence[str], variable
     text, remarks = decode(data, source, [*objectives, *variables])
     if MARKUP.match(text):
         raise InputError(f"{source} holds HTML, XML or JSON. Save the table as CSV or .xlsx.")
+    if not text.strip(DELIMITERS + " \r\n"):
+        return Grid(source, [])
+    if _is_far_too_long(text):
+        raise too_many_rows(source)
     declared = DECLARATION.match(text)
     # Windows' text mode doubles the CR of a CSV writer's CRLF. The declaration's line end stays, to keep row numbers.
     lines = io.StringIO(text[declared.end() if declared else 0 :].replace("\r\r\n", "\n"), newline=None).readlines()
-    if declared:
-        delimiter = declared[1]
-    else:
-        delimiter = max(DELIMITERS, key=lambda candidate: _merit(lines, candidate, objectives))
+    delimiter = declared[1] if declared else max(DELIMITERS, key=lambda each: _merit(lines, each, objectives))
     return Grid(source, within_limits(source, _rows(lines, delimiter, source)), delimiter, remarks)
 
 
+def _is_far_too_long(text: str) -> bool:
+    """A quick look, before millions of lines are held in memory. A quoted cell may take several."""
+    most = (MAX_ROWS + 2 * HEADER_SEARCH_ROWS) * (5 if '"' in text else 1)
+    if max(text.count("\n"), text.count("\r")) <= most:
+        return False
+    return next(islice(LINE_WITH_DIGIT.finditer(text), most, None), None) is not None
+
+
 def _merit(lines: Sequence[str], delimiter: str, objectives: Sequence[str]) -> tuple[int, bool, int]:
-    """The right delimiter is the one that reveals the header. Counting would be misled by decimal commas."""
+    """The right delimiter is the one that reveals the header. Counting only breaks ties: decimal commas mislead it."""
     rows: list[Row] = []
     with suppress(InputError):  # it is raised again if this delimiter wins
         for row in islice(_rows(lines, delimiter, ""), HEADER_SEARCH_ROWS):
             if len(row.cells) > MAX_COLUMNS:
                 return len(objectives), True, len(row.cells)  # let it win, and be refused at once
             rows.append(row)
-    return find_header(rows, objectives).merit
+    found, has_data, _ = find_header(rows, objectives).merit
+    return found, has_data, sum(len(row.cells) - 1 for row in rows)
 
 
 def _rows(lines: Sequence[str], delimiter: str, source: str) -> Iterator[Row]:

@@ -12,7 +12,7 @@ from asyncblo.errors import InputError
 
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 UNREADABLE = {
-    b"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or a workbook with a password. Save it as .xlsx or CSV, with none",
+    b"\xd0\xcf\x11\xe0": "an old Excel file (.xls) or has a password. Save it as .xlsx or CSV, without one",
     b"\x1f\x8b": "compressed with gzip. Unpack it first",
     b"%PDF-": "a PDF document. Save the table as CSV or .xlsx",
 }

@@ -33,7 +33,8 @@ def find_header(rows: Sequence[Row], objectives: Sequence[str]) -> Header:
     headers = []
     for position, end in zip(positions, [*positions[1:], len(rows)], strict=True):
         columns = [index for name in objectives for index in matching(name, names[position])[:1]]
-        has_data = any(_is_experiment(row, columns) for row in rows[position + 1 : end])
+        # The next candidate counts too: it may be an experiment with "y" in a column of answers.
+        has_data = any(_is_experiment(row, columns) for row in rows[position + 1 : end + 1])
         headers.append(Header(position, names[position], most, has_data))
         if has_data:
             break

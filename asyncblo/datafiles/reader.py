@@ -76,10 +76,9 @@ def read_experiments(
 
 
 def _check_arguments(objectives: Sequence[str], variables: Sequence[str] | None, decimal: str | None) -> None:
-    for kind, names in {"objectives": objectives, "variables": variables}.items():
-        if names is None and kind == "variables":
-            continue
-        if names is None or isinstance(names, str) or not len(names) or not all(isinstance(n, str) for n in names):
+    given = {"objectives": objectives} | ({} if variables is None else {"variables": variables})
+    for kind, names in given.items():
+        if isinstance(names, str) or not len(names) or not all(isinstance(name, str) for name in names):
             raise InputError(f"The {kind} must be a list of one or more column names, not {names!r}.")
     if decimal is not None and decimal not in MARK_NAMES:
         raise InputError(f"The decimal mark must be '.' or ',', not {decimal!r}.")
@@ -90,7 +89,7 @@ def _account_for_gaps(grid: Grid, rows: Sequence[Row], used: Sequence[Column], v
     gaps = np.isnan(values)
     complete = int((~gaps.any(axis=1)).sum())
     worst = int(gaps.sum(axis=0).argmax())
-    lacking = [rows[position].number for position in np.flatnonzero(gaps[:, worst])]
+    lacking = [rows[position].number for position in np.flatnonzero(gaps[:, worst]).tolist()]
     cause = f"The most gaps are in {used[worst].place}: {row_list(lacking)}."
     if complete < MIN_ROWS:
         remedy = f"{cause} Fill them in, or leave that column out." if lacking else "Add more experiments."

@@ -21,7 +21,6 @@ LABEL_NAME = re.compile(
 )
 COUNTER_NAME = re.compile(rf"{_THING}|{_NUMBER}|i|order|seq|sequence|iter|iteration|eval|evaluation")
 DATE_NAME = re.compile(r"(?:.* )?(?:date|datum|fecha|datetime|timestamp)(?: .*)?")
-NOTE_NAME = re.compile(r"(?:note|comment|remark|description)s?")
 EARLIEST_SERIAL_DATE = 20_000  # spreadsheets count days from 1900, so this is in 1954
 
 
@@ -109,11 +108,13 @@ def _reason_to_leave_out(column: Column) -> str | None:
     whole = bool((numbers == np.round(numbers)).all()) and not column.unit
     if whole and LABEL_NAME.fullmatch(words):
         return "run labels"
-    if not column.holds_numbers or NOTE_NAME.fullmatch(words):
+    if not column.holds_numbers:
         return "dates" if column.holds_dates else "text"
     if DATE_NAME.fullmatch(words) and (numbers >= EARLIEST_SERIAL_DATE).all():
         return "dates"
-    if COUNTER_NAME.fullmatch(words) and _counts_up(column):
+    # A counter may have been shuffled, or have lost some rows.
+    is_dense = whole and len(set(numbers)) == len(numbers) and numbers.max(initial=0) < 2 * len(numbers)
+    if COUNTER_NAME.fullmatch(words) and (is_dense or _counts_up(column)):
         return "run labels"
     if not column.name:
         if _counts_up(column) or (column.index == 0 and whole and len(set(numbers)) == len(column.cells)):

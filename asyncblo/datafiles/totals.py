@@ -7,7 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from asyncblo.arrays import Floats
-from asyncblo.datafiles.cells import is_number, is_text
+from asyncblo.datafiles.cells import is_meant_as_number, is_number, is_text
 from asyncblo.datafiles.columns import Column
 from asyncblo.datafiles.grid import Grid, Row, as_text
 from asyncblo.datafiles.wording import column_letters, quote
@@ -43,7 +43,9 @@ def count_closing_totals(grid: Grid, rows: Sequence[Row]) -> int:
             break
     only_extremes = all(EXTREME.match(as_text(row.cells[index])) for row, index in labels)
     for row, index in labels:
-        if only_extremes or sum(map(is_text, row.cells)) > 1:
+        may_be_a_note = _follows_numbers(row, index) and any(is_text(other.cell(index)) for other in above)
+        texts = sum(is_text(cell) and not is_meant_as_number(cell) for cell in row.cells)
+        if only_extremes or may_be_a_note or texts > 1:
             raise _doubtful_label(grid, row, index)
     return len(labels)
 
@@ -59,7 +61,7 @@ def refuse_hidden_totals(grid: Grid, rows: Sequence[Row], columns: Sequence[Colu
     start = 0
     for position, index in sorted(labelled.items()):
         row = rows[position]
-        is_total = _is_total(as_text(row.cells[index])) and not any(map(is_number, row.cells[:index]))
+        is_total = _is_total(as_text(row.cells[index])) and not _follows_numbers(row, index)
         group = values[start:position] if position else values[1:]
         if is_total or _summarises(values[position], group):
             raise _doubtful_label(grid, row, index)
@@ -75,10 +77,14 @@ def _is_total(label: str) -> bool:
     return bool(match and match["total"])
 
 
+def _follows_numbers(row: Row, index: int) -> bool:
+    return any(map(is_number, row.cells[:index]))
+
+
 def _label_column(row: Row) -> int | None:
     for index, cell in enumerate(row.cells):
         match = LABEL.fullmatch(as_text(cell))
-        if match and not (match["everyday"] and any(map(is_number, row.cells[:index]))):
+        if match and not (match["everyday"] and _follows_numbers(row, index)):
             return index
     return None
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 
 from asyncblo.arrays import Floats
-from asyncblo.datafiles.cells import is_date, is_infinity, is_meant_as_number, quantity
+from asyncblo.datafiles.cells import is_date, is_infinity, is_meant_as_number, quantity, readings
 from asyncblo.datafiles.columns import Column
 from asyncblo.datafiles.grid import UNCOMPUTED, Grid, Row, as_text
 from asyncblo.datafiles.wording import quote
@@ -54,8 +54,9 @@ class ValueReader:
         if self.decimal:
             for mark, positions in proofs.items():
                 if mark != self.decimal:
-                    problem = f"is no number with a decimal {MARK_NAMES[self.decimal]}. Correct it, or --decimal."
-                    raise self._error(column, positions[0], problem)
+                    problem = f"is no number with a decimal {MARK_NAMES[self.decimal]}. Correct the cell, or --decimal."
+                    offender = next(at for at in positions if np.isnan(readings(column.cells[at])).any())
+                    raise self._error(column, offender, problem)
             return self.decimal
         if len(proofs) == 2:
             rare, usual = sorted(proofs, key=lambda mark: (len(proofs[mark]), -proofs[mark][0]))
@@ -66,15 +67,15 @@ class ValueReader:
                 f"has a decimal {MARK_NAMES[rare]}, but {quote(as_text(column.cells[example]))} in row "
                 f"{self.rows[example].number} has a decimal {MARK_NAMES[usual]}. Use one of them throughout.",
             )
-        doubtful = np.flatnonzero(np.abs(column.with_point) < np.abs(column.with_comma)).tolist()  # 1.234
-        doubtful += np.flatnonzero(np.abs(column.with_point) > np.abs(column.with_comma)).tolist()  # 1,234
+        point, comma = column.with_point, column.with_comma
+        doubtful = np.flatnonzero((point < comma) | (point > comma)).tolist()  # unlike !=, this leaves out NaN
         marks = set(proofs) or self.file_marks
         if not doubtful:
             return next(iter(proofs), ".")
         if not marks and self.grid.delimiter == "," and not any("," in as_text(column.cells[at]) for at in doubtful):
             return "."
         if len(marks) != 1:
-            raise self._ambiguity(column, min(doubtful))
+            raise self._ambiguity(column, doubtful[0])
         (mark,) = marks
         self._check_thousands(column, mark, [at for at in doubtful if mark not in as_text(column.cells[at])])
         return mark
