@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import fields
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument
 
@@ -14,6 +14,7 @@ from asyncblo.cli.streams import show
 from asyncblo.cli.tables import table
 from asyncblo.errors import InputError
 from asyncblo.methods import DEFAULT_METHOD, METHODS, settings_for
+from asyncblo.offline import settings as offline
 from asyncblo.tuning.settings import Settings
 
 TUNER = "bcap"
@@ -27,14 +28,19 @@ def list_(
 
 
 def _catalogue() -> list[str]:
-    methods = [(name, entry.summary + " (default)" * (name == DEFAULT_METHOD)) for name, entry in METHODS.items()]
+    methods = _marked({name: entry.summary for name, entry in METHODS.items()}, DEFAULT_METHOD)
     return [
         _explained([("METHOD", ""), *methods]),
+        _explained([("OFFLINE", ""), *_marked(offline.METHODS, offline.DEFAULT_METHOD)]),
         _explained([("BENCHMARK", "VARIABLES", "OBJECTIVES", ""), *map(_benchmark_row, NAMES)]),
         "Sizes are leader+follower. Those marked * can be changed, as in DS1:100+100.\n"
         "End a benchmark with ~SEED to disguise it, as in DS1~3.\n"
         "`asyncblo list METHOD` shows a method's options, and `list bcap` the tuner's.",
     ]
+
+
+def _marked(summaries: dict[str, str], default: str) -> list[tuple[str, str]]:
+    return [(name, summary + " (default)" * (name == default)) for name, summary in summaries.items()]
 
 
 def _benchmark_row(name: str) -> tuple[str, ...]:
@@ -49,8 +55,14 @@ def _benchmark_row(name: str) -> tuple[str, ...]:
 
 
 def _options(method: str) -> list[str]:
-    defaults = Settings() if method == TUNER else settings_for(method, {})
-    summary = "the tuner behind `asyncblo tune`" if method == TUNER else METHODS[method].summary
+    others: dict[str, tuple[str, Any]] = {
+        name: (summary, offline.Settings()) for name, summary in offline.METHODS.items()
+    }
+    others[TUNER] = "the tuner behind `asyncblo tune`", Settings()
+    if method in others:
+        summary, defaults = others[method]
+    else:
+        defaults, summary = settings_for(method, {}), METHODS[method].summary
     rows = [("OPTION", "DEFAULT", "")]
     for option in fields(defaults):
         default, choices = getattr(defaults, option.name), option.metadata["choices"]

@@ -1,10 +1,13 @@
 """An offline run's result, for a reader."""
 
+import numpy as np
+
 from asyncblo.cli.answers import columns_table, rows_to_show
 from asyncblo.cli.commands import as_typed
 from asyncblo.cli.tables import table
 from asyncblo.display.wording import counted, duration, harmless, number, stop_in_words
 from asyncblo.offline.result import OfflineResult
+from asyncblo.search.dominance import non_dominated
 
 
 def offline_summary(result: OfflineResult) -> str:
@@ -39,7 +42,9 @@ def _models(result: OfflineResult) -> str:
 def _designs(result: OfflineResult) -> str:
     if not len(result.x):
         return ""
-    rows = rows_to_show(result.mean)
+    signs = [1 if objective["sense"] == "min" else -1 for objective in result.data["objectives"]]
+    promising = np.flatnonzero(non_dominated(result.mean * signs + result.std))
+    rows = promising[rows_to_show(result.mean[promising])].tolist()
     predictions = [
         [harmless(name), *(f"{number(mean)} ± {number(std, 2)}" for mean, std in zip(means, stds, strict=True))]
         for name, means, stds in zip(result.objective_names, result.mean[rows].T, result.std[rows].T, strict=True)

@@ -51,8 +51,8 @@ class Log:
         spent = (f"{name} {spent:,}" + (f" of {limit:,}" if limit else "") for name, spent, limit in state.gauges)
         found = counted(len(progress.front), "answer") if state.best is None else f"best {number(state.best, 6)}"
         parts = [f"generation {progress.generation:,}", ", ".join(spent), found, outlook]
-        if progress.candidates is not None:
-            parts.insert(2, counted(progress.candidates, "configuration"))
+        if state.vocabulary.candidate:
+            parts.insert(2, counted(progress.candidates or 0, state.vocabulary.candidate))
         if progress.failures:
             parts.append(f"{progress.failures:,} failed")
         if state.failure and progress.failures > self._failures:

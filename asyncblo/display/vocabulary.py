@@ -23,6 +23,8 @@ class Vocabulary(NamedTuple):
     fact: Callable[[Progress], tuple[str, str]]
     """One more figure for the panel, with its name."""
     nothing_yet: str
+    candidate: str | None = None
+    """What `Progress.candidates` counts, if the log should tell that beside the gauges."""
 
 
 def _level_gauges(progress: Progress, budget: Budget) -> list[Gauge]:
@@ -53,6 +55,7 @@ VOCABULARIES = {
         unit="calls",
         fact=lambda progress: ("configs", f"{progress.candidates or 0:,} tried"),
         nothing_yet="no configuration has results on every instance yet",
+        candidate="configuration",
     ),
     "offline": Vocabulary(
         objectives=lambda description: description["objectives"],

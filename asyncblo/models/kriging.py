@@ -69,7 +69,10 @@ class Kriging:
 
 
 def likeliest_kernel(points: Floats, values: Floats) -> Kernel:
-    """It has a length for each variable only if that pays for itself by the Bayesian information criterion."""
+    """It has a length for each variable only if that is far likelier than one length for all.
+
+    Separate lengths write off the weaker variables, and a search then moves those at no cost in certainty.
+    """
     count, size = min(len(points), LIKELIHOOD_ROWS), points.shape[1]
     starts = [Kernel(1.0, noise, np.array([length * size**0.5])) for length, noise in STARTS]
     common, likelihood = max((_maximised(start, points, values) for start in starts), key=lambda fit: fit[1])
@@ -78,7 +81,10 @@ def likeliest_kernel(points: Floats, values: Floats) -> Kernel:
     # Where only a few variables matter, one length explains all as noise, and no gradient leads away from that.
     starts = [start._replace(lengths=start.lengths.repeat(size)) for start in (common, starts[0]._replace(noise=0.1))]
     separate, higher = max((_maximised(start, points, values) for start in starts), key=lambda fit: fit[1])
-    return separate if higher - likelihood > (size - 1) * np.log(count) / 2 else common
+    # Beyond the Bayesian information criterion, they must halve the errors or explain three times as much.
+    explained = likelihood + count * np.log(2 * np.pi * np.e) / 2
+    needed = (size - 1) * np.log(count) / 2 + np.clip(2 * explained, 0, count * np.log(2))
+    return separate if higher - likelihood > needed else common
 
 
 def cross_validated(kernel: Kernel, points: Floats, values: Floats, abandoned: Callable[[], bool]) -> Floats:

@@ -13,10 +13,13 @@ from asyncblo.offline.dataset import Dataset
 from asyncblo.offline.models import Fit, Models
 from asyncblo.offline.settings import Settings
 from asyncblo.search import decomposition
+from asyncblo.search.dominance import non_dominated
+from asyncblo.search.selection import spread_subset
 from asyncblo.search.survival import nsga2
 from asyncblo.search.variation import mutate, simulated_binary
 
 FIRST_POPULATION, CANDIDATE_ROWS = 300, 5_000  # of a larger table, the best of some rows
+ARCHIVE_SLACK = 6  # it is thinned only when it has grown to so many times its size
 
 
 class Designs(NamedTuple):
@@ -31,12 +34,21 @@ class Designs(NamedTuple):
     def joined(self, others: "Designs") -> "Designs":
         return Designs(*map(np.concatenate, zip(self, others, strict=True)))
 
+    def worth_keeping(self, most: int, caution: float) -> "Designs":
+        """A spread of those that no other beats in certainty and in every mean plus `caution` deviations."""
+        judged = self.mean + caution * self.deviation
+        kept = self.take(np.flatnonzero(non_dominated(np.column_stack((judged, self.deviation.sum(axis=1))))))
+        return kept.take(spread_subset(kept.mean, most))
+
 
 @dataclass
 class State:
     fits: Several[Fit]
     population: Designs
     vectors: Floats
+    measured: Designs
+    """The table's own front."""
+    archive: Designs
     generation: int = 0
     evaluations: int = 0
 
@@ -47,9 +59,10 @@ class OfflineSearch(ABC):
     def __init__(self, dataset: Dataset, selection: str, settings: Settings) -> None:
         self.dataset, self.settings, objectives = dataset, settings, len(dataset.signs)
         self._samples = {"gen": [0], "prob": [settings.samples], "hyb": [0, settings.samples]}[selection]
+        self._caution = 2.0 if selection == "prob" else 0.0
         self._lattice = decomposition.reference_vectors(objectives, settings.vectors)
         nobody = Designs(np.empty((0, len(dataset.low))), np.empty((0, objectives)), np.empty((0, objectives)))
-        self.state = State(Several(Fit.blank()), nobody, self._lattice)
+        self.state = State(Several(Fit.blank()), nobody, self._lattice, nobody, nobody)
 
     def _first(self, designs: Designs) -> Designs:
         """The population that the table's designs make."""
@@ -69,7 +82,8 @@ class OfflineSearch(ABC):
             fitting = self.dataset.training.fitting(len(state.fits))
             state.fits.append(await context.collect(await context.train(fitting)))
         elif not len(state.population.x):
-            state.population = self._first(self._predicted(self._best_rows()))
+            rows = self._predicted(self._best_rows())
+            state.population, state.measured = self._first(rows), rows.take(np.flatnonzero(non_dominated(rows.mean)))
         else:
             self._advance(context.rng)
 
@@ -88,8 +102,26 @@ class OfflineSearch(ABC):
             rng.standard_normal((objectives, count)) if count else np.zeros((objectives, 1)) for count in self._samples
         ]
         state.population = self._survivors(children, draws, state.evaluations / settings.evaluations)
+        if settings.archive_size:
+            state.archive = state.archive.joined(children)
+        if len(state.archive.x) > ARCHIVE_SLACK * settings.archive_size:
+            state.archive = state.archive.worth_keeping(settings.archive_size, self._caution)
         if state.generation % settings.adaptation_interval == 0:
             state.vectors = decomposition.adapted(self._lattice, np.ptp(state.population.mean, axis=0))
+
+    def designs(self) -> Designs:
+        """The population alone would put every egg in one basket: where the models are wrong, it is wrong throughout.
+
+        So the archive joins it, from the bold to the safe, and the best of what has been measured.
+        """
+        state = self.state
+        designs = state.population
+        if len(state.archive.x):
+            designs = designs.joined(state.measured).joined(
+                state.archive.worth_keeping(self.settings.archive_size, self._caution)
+            )
+        designs = designs.take(np.unique(self.dataset.decode(designs.x), axis=0, return_index=True)[1])
+        return designs.take(np.lexsort(designs.mean.T[::-1]))
 
     def _best_rows(self) -> Floats:
         x, values = self.dataset.training.x[:CANDIDATE_ROWS], self.dataset.training.values[:CANDIDATE_ROWS]

@@ -1,4 +1,4 @@
-"""The six offline methods, and the settings that they share. The defaults are the paper's."""
+"""The six offline methods, and the settings that they share. The defaults are the paper's, but for the archive."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -22,6 +22,7 @@ class Settings:
     evaluations: int = option(40_000, "Designs tried on the models", low=1)
     samples: int = option(1_000, "Monte Carlo samples of each prediction", low=2, high=10_000)
     vectors: int = option(100, "Least number of reference vectors, and so of children", low=2, high=1_000)
+    archive_size: int = option(200, "Designs reported beside the last population; 0 is as in the paper", high=5_000)
     adaptation_interval: int = option(10, "Generations after which the vectors adapt to the front", low=1)
     crossover_index: float = option(30.0, "Distribution index of SBX", high=1_000)
     mutation_index: float = option(20.0, "Distribution index of polynomial mutation", high=1_000)

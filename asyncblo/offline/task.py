@@ -12,12 +12,10 @@ from asyncblo.offline.dataset import Dataset
 from asyncblo.offline.moead import Moead
 from asyncblo.offline.result import OFFLINE, OfflineResult
 from asyncblo.offline.rvea import Rvea
-from asyncblo.offline.search import Designs, OfflineSearch
+from asyncblo.offline.search import OfflineSearch
 from asyncblo.offline.settings import Settings
 from asyncblo.problem import Level, Problem
 from asyncblo.search.dominance import non_dominated
-
-CAUTION = 2.0  # standard deviations
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ class OfflineTask(Task[OfflineResult]):
         return self.solver
 
     def findings(self) -> Findings:
-        solver, designs = self.solver, self._designs()
+        solver, designs = self.solver, self.solver.designs()
         arrays = {"x": solver.dataset.decode(designs.x), "mean": self._in_units(designs.mean)}
         arrays["std"] = designs.deviation * solver.dataset.training.spread
         facts: dict[str, Any] = {"evaluations": solver.state.evaluations}
@@ -57,14 +55,6 @@ class OfflineTask(Task[OfflineResult]):
 
     def candidates(self) -> int:
         return self.solver.state.evaluations
-
-    def _designs(self) -> Designs:
-        """The population, less those that are beaten both as they are expected to be and as they may well be."""
-        everyone = self.solver.state.population
-        kept = everyone.take(
-            np.flatnonzero(non_dominated(np.hstack((everyone.mean, everyone.mean + CAUTION * everyone.deviation))))
-        )
-        return kept.take(np.lexsort(kept.mean.T[::-1]))
 
     def _in_units(self, values: Floats) -> Floats:
         dataset = self.solver.dataset
