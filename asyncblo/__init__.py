@@ -4,7 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from asyncblo import benchmarks, events
+    from asyncblo import benchmarks, events, plots
+    from asyncblo.analysis.choosing import Answer
+    from asyncblo.analysis.export import export
+    from asyncblo.analysis.report.page import report
+    from asyncblo.analysis.verify.api import verify
+    from asyncblo.analysis.verify.verdict import Verdict
     from asyncblo.api import optimize, optimize_async
     from asyncblo.benchmarks import benchmark
     from asyncblo.commands import Command
@@ -22,6 +27,7 @@ if TYPE_CHECKING:
     from asyncblo.tuning.result import TuningResult
 
 __all__ = [
+    "Answer",
     "AsyncbloError",
     "Choice",
     "Command",
@@ -38,21 +44,31 @@ __all__ = [
     "RunWarning",
     "Tuning",
     "TuningResult",
+    "Verdict",
     "benchmark",
     "benchmarks",
     "events",
+    "export",
     "level_from_table",
     "load",
     "load_problem",
     "optimize",
     "optimize_async",
     "optimize_offline",
+    "plots",
+    "report",
     "tune",
+    "verify",
 ]
 
 # Imported on first use, so that the command can install its signal handlers before anything slow is loaded.
-_SUBMODULES = ("benchmarks", "events")
+_SUBMODULES = ("benchmarks", "events", "plots")
 _EXPORTS = {
+    "analysis.choosing": ("Answer",),
+    "analysis.export": ("export",),
+    "analysis.report.page": ("report",),
+    "analysis.verify.api": ("verify",),
+    "analysis.verify.verdict": ("Verdict",),
     "api": ("optimize", "optimize_async"),
     "benchmarks": ("benchmark",),
     "commands": ("Command",),

@@ -25,6 +25,7 @@ from asyncblo.errors import InputError, RunWarning
 from asyncblo.evaluators import Evaluator, Where, watchdog
 from asyncblo.methods import DEFAULT_METHOD
 from asyncblo.problem import Problem
+from asyncblo.reading import result_of
 
 CANCEL_SECONDS = 2.0  # time to end worker processes and save; a call on a thread may take longer
 
@@ -54,6 +55,7 @@ def optimize(
     on_event: Observer | None = None,
     progress: bool | None = None,
     stop: threading.Event | None = None,
+    warm_start: Result | str | os.PathLike[str] | None = None,
 ) -> Result:
     """Solve a bilevel problem. It also works where an event loop is running, as in a notebook.
 
@@ -75,6 +77,8 @@ def optimize(
             the exception passed on.
         progress: Whether to show progress on standard error. By default, when that is a terminal.
         stop: Set it, from any thread or a signal handler, and the run saves and returns as "interrupted".
+        warm_start: An earlier result or run directory, whose answers join the first population. Variables are matched
+            by name and moved inside the new bounds. They are evaluated again, and no old value is used.
 
     Raises:
         InputError: The problem, an argument or the directory cannot be used.
@@ -82,7 +86,7 @@ def optimize(
     """
     budget = Budget(max_evaluations, max_leader_evaluations, max_follower_evaluations, max_seconds)
     start = Start(seed, budget, workers, executor, checkpoint, on_event, progress, stop, reproducible)
-    return start.block_on(BilevelTask.of(problem, method, options))
+    return start.block_on(BilevelTask.of(problem, method, options, _earlier(warm_start)))
 
 
 async def optimize_async(
@@ -102,6 +106,7 @@ async def optimize_async(
     on_event: Observer | None = None,
     progress: bool | None = None,
     stop: threading.Event | None = None,
+    warm_start: Result | str | os.PathLike[str] | None = None,
 ) -> Result:
     """`optimize` on the caller's event loop. Slow functions run on a thread.
 
@@ -109,7 +114,7 @@ async def optimize_async(
     """
     budget = Budget(max_evaluations, max_leader_evaluations, max_follower_evaluations, max_seconds)
     start = Start(seed, budget, workers, executor, checkpoint, on_event, progress, stop, reproducible)
-    return await start.wait_for(BilevelTask.of(problem, method, options))
+    return await start.wait_for(BilevelTask.of(problem, method, options, _earlier(warm_start)))
 
 
 @dataclass(frozen=True)
@@ -154,6 +159,13 @@ class Start:
                 observers.append(stack.enter_context(Display(stop)))
             result: R = await Run(opening, evaluator, stop).complete(observers)
             return result
+
+
+def _earlier(warm_start: Result | str | os.PathLike[str] | None) -> Result | None:
+    earlier = None if warm_start is None else result_of(warm_start)
+    if not isinstance(earlier, Result | None):
+        raise InputError(f"A warm start takes the result of a bilevel run, not {earlier!r}.")
+    return earlier
 
 
 def _stop_flag(stop: threading.Event | None) -> threading.Event:

@@ -14,6 +14,8 @@ from asyncblo.store import RunDirectory
 from asyncblo.tuning.result import TUNING, TuningResult
 
 AnyResult = Result | TuningResult | OfflineResult
+Run = AnyResult | str | os.PathLike[str]
+"""A result, or the run directory to read it from."""
 
 KINDS: dict[str, Kind[Any]] = {BILEVEL.name: BILEVEL, TUNING.name: TUNING, OFFLINE.name: OFFLINE}
 
@@ -32,3 +34,20 @@ def load(directory: str | os.PathLike[str]) -> Result | Any:
             f"The run in {run.path} is of an unknown kind, {manifest.kind!r}. Upgrade asyncblo to open it."
         )
     return KINDS[manifest.kind].result(latest_standing(run), manifest, run.path)
+
+
+def any_result_of(run: Run) -> AnyResult:
+    result = load(run) if isinstance(run, str | os.PathLike) else run
+    if not isinstance(result, AnyResult):
+        raise InputError(f"Expected a result or the path of a run directory, not {run!r}.")
+    return result
+
+
+def result_of(run: Run) -> AnyResult:
+    """One that has answers."""
+    result = any_result_of(run)
+    if not (result.parameters if isinstance(result, TuningResult) else len(result.x)):
+        which = f"The run in {result.directory}" if result.directory else "This run"
+        advice = "Wait for it." if result.stop_reason == "running" else "Resume it, or give it a larger budget."
+        raise InputError(" ".join((f"{which} has no answers yet.", *result.warnings, advice)))
+    return result

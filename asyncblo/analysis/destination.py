@@ -7,6 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from asyncblo.errors import InputError
+from asyncblo.reading import AnyResult
+from asyncblo.store.layout import HISTORY, MANIFEST
 
 
 def writable(path: str | os.PathLike[str], label: str = "") -> Path:
@@ -25,6 +27,16 @@ def writable(path: str | os.PathLike[str], label: str = "") -> Path:
     except (OSError, RuntimeError, ValueError) as error:  # a name that is too long, or ~ of an unknown user
         fault = str(error).rstrip(".")
     raise InputError(f"Cannot write {f'{label} {path}'.lstrip()}: {fault}.")
+
+
+def beside_run(path: str | os.PathLike[str], result: AnyResult) -> Path:
+    """A writable path that is none of the run's own files, nor the file that the run was made from."""
+    path = writable(path)
+    target = path.resolve()
+    own = [result.directory.resolve() / name for name in (MANIFEST, HISTORY)] if result.directory else []
+    if any(map(target.is_relative_to, own)) or str(target) == result.source:
+        raise InputError(f"Cannot write {path}: the run needs that file. Choose another name.")
+    return path
 
 
 def write_whole(path: str | os.PathLike[str], write: Callable[[io.BufferedWriter], object]) -> None:

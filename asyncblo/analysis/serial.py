@@ -23,7 +23,7 @@ def digest(value: object, digits: int) -> str:
 def plain(value: object) -> Any:
     """`value` in the types that JSON has."""
     if is_dataclass(value):
-        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value) if field.name[0] != "_"}
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist())
     if isinstance(value, Mapping):

@@ -15,6 +15,8 @@ from asyncblo.cli.run import resume, run
 from asyncblo.cli.status import status
 from asyncblo.cli.streams import plug_closed_streams, say, show
 from asyncblo.cli.tune import tune
+from asyncblo.cli.using import choose, export, plot, report
+from asyncblo.cli.verify import verify
 from asyncblo.errors import AsyncbloError, InputError
 
 app = typer.Typer(
@@ -31,6 +33,11 @@ app.command()(tune)
 app.command()(offline)
 app.command()(resume)
 app.command()(status)
+app.command()(verify)
+app.command()(choose)
+app.command()(export)
+app.command()(plot)
+app.command()(report)
 app.command()(compare)
 app.command("list")(list_)
 

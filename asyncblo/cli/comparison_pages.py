@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from rich.cells import cell_len
 
 from asyncblo.analysis.findings import Findings
+from asyncblo.analysis.text.tables import table
 from asyncblo.cli.comparison_tables import Table, legend, notes, tables
-from asyncblo.cli.tables import table
 
 WIDTH = 100
 _PROSE_WIDTH = 80

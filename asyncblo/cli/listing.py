@@ -9,9 +9,9 @@ from typing import Annotated, Any
 
 from typer import Argument
 
+from asyncblo.analysis.text.tables import table
 from asyncblo.benchmarks import NAMES, benchmark
 from asyncblo.cli.streams import show
-from asyncblo.cli.tables import table
 from asyncblo.errors import InputError
 from asyncblo.methods import DEFAULT_METHOD, METHODS, settings_for
 from asyncblo.offline import settings as offline

@@ -22,7 +22,7 @@ from asyncblo.engine.manifest import Manifest
 from asyncblo.errors import InputError
 from asyncblo.methods import DEFAULT_METHOD, settings_for
 from asyncblo.offline.result import OfflineResult
-from asyncblo.reading import load
+from asyncblo.reading import load, result_of
 from asyncblo.sources.loading import load_tuning
 from asyncblo.store import RunDirectory
 from asyncblo.tuning.result import TuningResult
@@ -50,6 +50,9 @@ def run(
     ] = True,
     checkpoint: flags.Checkpoint = None,
     settings: flags.Settings = None,
+    warm_start: Annotated[
+        Path | None, Option(metavar="DIR", help="Begin from this run's answers, which are evaluated again.")
+    ] = None,
     as_json: flags.Json = False,
     quiet: flags.Quiet = False,
 ) -> None:
@@ -61,9 +64,12 @@ def run(
     options = parsing.options(settings)
     chosen = settings_for(method, options)  # a slip is reported before the user's file is loaded, which may be slow
     session = Session(Placement(workers, executor, dask), as_json, quiet)
+    earlier = warm_start and result_of(warm_start)
     found = find_target(target)
     solve = partial(optimize, found.problem, method=method, seed=seed, options=options, reproducible=reproducible)
-    session.carry_out(partial(solve, **asdict(budget)), checkpoint or found.default_directory(method, seed, chosen))
+    request = [chosen, earlier.directory] if earlier else chosen
+    solve = partial(solve, **asdict(budget), warm_start=earlier)
+    session.carry_out(solve, checkpoint or found.default_directory(method, seed, request))
 
 
 def resume(

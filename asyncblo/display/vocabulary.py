@@ -57,6 +57,13 @@ VOCABULARIES = {
         nothing_yet="no configuration has results on every instance yet",
         candidate="configuration",
     ),
+    "verify": Vocabulary(
+        objectives=lambda description: description["leader"]["objectives"],
+        gauges=lambda progress, budget: _level_gauges(progress, budget)[-1:],
+        unit="evaluations",
+        fact=lambda progress: ("searched", f"{progress.candidates or 0:,} answers"),
+        nothing_yet="searching the follower",
+    ),
     "offline": Vocabulary(
         objectives=lambda description: description["objectives"],
         gauges=lambda progress, budget: [Gauge("tried", progress.candidates or 0, budget.max_evaluations)],

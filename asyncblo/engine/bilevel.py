@@ -5,15 +5,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
+
 from asyncblo.arrays import Floats
 from asyncblo.engine.manifest import FIRST_KIND, Manifest
 from asyncblo.engine.packing import pack
 from asyncblo.engine.result import Result, empty_tables, shortfall, tables
 from asyncblo.engine.task import Findings, Kind, Standing, Task
+from asyncblo.engine.warm_start import carried_over
 from asyncblo.errors import InputError
 from asyncblo.methods import build_method, settings_for
 from asyncblo.methods.optimality import Optimality
-from asyncblo.methods.protocol import Method
+from asyncblo.methods.protocol import Method, Starts
 from asyncblo.problem import ROLES, Problem
 from asyncblo.problem.binding import is_predictor
 from asyncblo.store import HistoryLayout
@@ -30,6 +33,7 @@ def _result(standing: Standing, manifest: Manifest, directory: Path | None) -> R
         least_violation=findings.least_violation,
         optimality=_optimality(findings.facts.get("optimality")),
         directory=directory,
+        _trace=standing.trace,
     )
 
 
@@ -60,18 +64,29 @@ BILEVEL = Kind(FIRST_KIND, _result, _history)
 @dataclass(frozen=True)
 class BilevelTask(Task[Result]):
     solver: Method
+    starts: Starts | None = None
 
     @classmethod
-    def of(cls, problem: Problem, method: str, options: Mapping[str, object] | None) -> Self:
+    def of(
+        cls, problem: Problem, method: str, options: Mapping[str, object] | None, earlier: Result | None = None
+    ) -> Self:
         if not isinstance(problem, Problem):
             raise InputError(f"Expected a Problem(leader=..., follower=...) or a benchmark(name), not {problem!r}.")
         settings = settings_for(method, options)
         solver = build_method(method, settings, problem.shape)
-        return cls(BILEVEL, problem, problem.describe(), method, settings, solver)
+        starts = carried_over(earlier, problem) if earlier else None
+        return cls(BILEVEL, problem, problem.describe(), method, settings, solver, starts)
 
     @property
     def search(self) -> Method:
         return self.solver
+
+    @property
+    def warm_start(self) -> dict[str, Any] | None:
+        return {"x": self.starts.x.tolist(), "y": self.starts.y.tolist()} if self.starts else None
+
+    def begin_from(self, warm_start: dict[str, Any]) -> None:
+        self.solver.starts = Starts(*(np.array(warm_start[name], dtype=np.float64) for name in "xy"))
 
     def findings(self) -> Findings:
         answers, optimality = self.solver.answers(), self.solver.optimality()

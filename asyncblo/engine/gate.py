@@ -17,6 +17,7 @@ from asyncblo.engine.repeats import Repeats
 from asyncblo.engine.replay import Replay, cost_of, failed_rows, tally_of
 from asyncblo.engine.retries import see_through
 from asyncblo.engine.slots import Slots
+from asyncblo.engine.trace import Timeline
 from asyncblo.evaluators import Evaluator, Invocation, Outcome
 from asyncblo.events import EvaluationFailed, Notice
 from asyncblo.problem import FOLLOWER, FUNCTIONS, LEADER, RESPOND, Problem, Values
@@ -41,12 +42,13 @@ class Gate:
         writer: RunWriter | None,
         brake: Brake,
         bus: Bus,
+        timeline: Timeline,
     ) -> None:
         self._problem, self._evaluator, self._repeats = problem, evaluator, repeats
         self._ledger, self._replay, self._writer, self._brake, self._bus = ledger, replay, writer, brake, bus
         self.slots = Slots(evaluator.workers)
         self._next_turn = 0.0
-        self._receipts = Receipts()
+        self._receipts, self._timeline = Receipts(), timeline
         paid = ledger.paid
         self.watches = [
             FailureWatch(role, problem, has_succeeded=paid.made[role] > paid.failed[role])
@@ -195,6 +197,7 @@ class Gate:
         table, role, job = outcome.table, batch.role, batch.account.job
         made = 1 if role == RESPOND else len(table)
         self.fresh += 1
+        self._timeline.add(role, self._brake.seconds, outcome.seconds)
         record = Record(job, batch.number, row, self.step, role, batch.fingerprint, table, retries, batch.key(row))
         receipt = None
         if self._writer and isinstance(batch, LevelBatch):

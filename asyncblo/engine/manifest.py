@@ -1,9 +1,13 @@
 """What a run is: the problem, method, seed and options that cannot change, and the budgets that it was given."""
 
 import json
+import platform
 import reprlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -33,6 +37,10 @@ class Manifest:
     """The problem's, at the latest start that gave one."""
     kind: str = FIRST_KIND
     """It decides what `problem` holds, and how the result and the history are to be read."""
+    warm_start: dict[str, Any] | None = None
+    """The points from which the search began, if they were an earlier run's."""
+    versions: dict[str, str] | None = None
+    """Of the software with which it was last started."""
 
     @property
     def budget(self) -> Budget:
@@ -66,6 +74,8 @@ class Manifest:
         for part in ("problem", "method", "seed", "options", "reproducible"):
             there, here = (json.loads(json.dumps(getattr(manifest, part))) for manifest in (self, wanted))
             yield from _differences(part, there, here)
+        if wanted.warm_start not in (None, self.warm_start):
+            yield f"search began {'from other answers' if self.warm_start else 'without a warm start'}"
 
     def to_json(self) -> dict[str, Any]:
         budgets = [{"from_step": step, **asdict(budget)} for step, budget in self.budgets.items()]
@@ -74,7 +84,7 @@ class Manifest:
 
     @classmethod
     def read(cls, directory: RunDirectory) -> "Manifest":
-        stored: dict[str, Any] = {"kind": FIRST_KIND} | directory.manifest()
+        stored: dict[str, Any] = {"kind": FIRST_KIND, "warm_start": None, "versions": None} | directory.manifest()
         try:
             budgets = {entry.pop("from_step"): Budget(**entry) for entry in stored["budgets"]}
             counts = {entry["from_step"]: entry["workers"] for entry in stored["worker_counts"]}
@@ -83,6 +93,15 @@ class Manifest:
             return cls(**parts)
         except (KeyError, TypeError, AttributeError) as error:
             raise InputError(f"The run.json in {directory.path} is damaged ({error!r}). Restore it.") from None
+
+
+@cache
+def versions() -> dict[str, str]:
+    found = {"Python": platform.python_version()}
+    for package in ("asyncblo", "numpy", "scipy", "scikit-learn", "torch", "zarr"):
+        with suppress(metadata.PackageNotFoundError):  # as when it runs from a checkout that is not installed
+            found[package] = metadata.version(package)
+    return found
 
 
 def _in_force(schedule: dict[int, T], step: int) -> T:

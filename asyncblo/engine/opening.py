@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from asyncblo.engine.budget import Budget
-from asyncblo.engine.manifest import Manifest
+from asyncblo.engine.manifest import Manifest, versions
 from asyncblo.engine.packing import pack, unpack
 from asyncblo.engine.replay import Replay
 from asyncblo.engine.saved import Boundary, boundary_of, standing_of
@@ -68,21 +68,23 @@ def open_run(
         task.description, task.method, asdict(task.settings), drawn, problem.source, {0: budget}, {0: workers}
     )
     manifest.reproducible, manifest.checksum, manifest.kind = bool(reproducible), problem.checksum, task.kind.name
-    boundary = Boundary(pack(search.state))
+    manifest.warm_start, boundary = task.warm_start, Boundary(pack(search.state))
     if checkpoint is None:
+        _warm_up(task, manifest)
         yield Opening(task, problem.bound(None), manifest, boundary, Replay([], boundary))
         return
 
-    directory = RunDirectory(checkpoint)
+    directory, manifest.versions = RunDirectory(checkpoint), versions()
     with directory.writer() as writer:
         if resumed := directory.holds_run():
             wanted, manifest = manifest, Manifest.read(directory)
             if seed is None:
                 wanted.seed = manifest.seed
             manifest.require_same_run(wanted, directory.path)
-            manifest.source = wanted.source or manifest.source
+            manifest.source, manifest.versions = wanted.source or manifest.source, wanted.versions
         else:
             writer.write_manifest(manifest.to_json())
+        _warm_up(task, manifest)
         snapshot, notices = directory.newest_snapshot()
         if snapshot:
             boundary = boundary_of(snapshot)
@@ -97,3 +99,8 @@ def open_run(
             writer.write_manifest(manifest.to_json())
         problem, earlier = problem.bound(directory.path), standing_of(snapshot)
         yield Opening(task, problem, manifest, boundary, replay, earlier, directory.path, writer, resumed, notices)
+
+
+def _warm_up(task: Task[Any], manifest: Manifest) -> None:
+    if manifest.warm_start:
+        task.begin_from(manifest.warm_start)

@@ -8,13 +8,15 @@ import numpy as np
 
 from asyncblo.arrays import Floats
 from asyncblo.engine.budget import Budget
+from asyncblo.engine.presentable import Choosable
+from asyncblo.engine.trace import Trace
 from asyncblo.methods.optimality import Optimality
 from asyncblo.methods.pairs import Pairs
 from asyncblo.problem import ROLES, Problem
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result:
+class Result(Choosable):
     """The arrays have a row per non-dominated answer, in the user's units and signs, best first objective first.
 
     Every row was evaluated at both levels and meets the constraints. A label of a `Choice` appears as its position,
@@ -62,6 +64,7 @@ class Result:
     source: str | None = None
     """Where the problem can be loaded from, if that is known."""
     directory: Path | None = None
+    _trace: Trace = field(default_factory=Trace)
 
     @property
     def evaluations(self) -> int:

@@ -22,6 +22,7 @@ from asyncblo.engine.packing import pack
 from asyncblo.engine.repeats import Repeats
 from asyncblo.engine.saved import Boundary
 from asyncblo.engine.task import Standing
+from asyncblo.engine.trace import Tracer
 from asyncblo.engine.workers import Workers
 from asyncblo.errors import RunError
 from asyncblo.evaluators import Evaluator
@@ -46,7 +47,10 @@ class Run:
         self._brake = brake = Brake(stop, budget.max_seconds, opening.earlier.seconds)
         self._ledger = ledger = Ledger(budget, opening.boundary.settled + opening.replay.tally, ordered=ordered)
         repeats = Repeats(opening.problem, opening.boundary, opening.replay.records())
-        self._gate = Gate(opening.problem, evaluator, ledger, opening.replay, repeats, writer, brake, bus)
+        self._tracer = tracer = Tracer(opening.earlier.trace)
+        self._gate = Gate(
+            opening.problem, evaluator, ledger, opening.replay, repeats, writer, brake, bus, tracer.timeline
+        )
         self._gate.report_divergence = opening.earlier.stop_reason != "failed"
         self._context = StepContext(opening, bus, ledger, brake, self._gate.slots, repeats)
         self._checkpointer = Checkpointer(writer, bus, brake, self._worth_saving) if writer else None
@@ -136,6 +140,7 @@ class Run:
             if search.generation > generation:
                 leader, follower = context.charged
                 front = self._task.front()
+                self._tracer.note(self._task.effort(leader + follower), front, context.predictor_error)
                 await self._bus.publish(events.GenerationCompleted(search.generation, leader, follower, front))
                 await anyio.lowlevel.checkpoint()  # steps that wait for nothing would starve the display and the saving
 
@@ -183,6 +188,9 @@ class Run:
             generations=self._search.generation,
             seconds=self._brake.seconds,
             warnings=(*self._notices, *(self._task.warnings() if final else ())),
+            trace=self._tracer.trace(
+                self._task.effort(sum(paid.evaluations)), self._task.front(), self._evaluator.workers
+            ),
         )
 
     def _progress(self) -> events.Progress:
@@ -202,7 +210,11 @@ class Run:
 
     async def _tick(self) -> None:
         while True:
-            await self._bus.publish(self._progress())
+            progress = self._progress()
+            spent = self._task.effort(progress.leader_evaluations + progress.follower_evaluations)
+            if self._gate.fresh:  # a generation may last for hours
+                self._tracer.note(spent, progress.front, progress.predictor_error)
+            await self._bus.publish(progress)
             await anyio.sleep(PROGRESS_SECONDS)
 
     def _keep_notice(self, event: events.Event) -> None:

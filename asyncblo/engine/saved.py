@@ -7,6 +7,7 @@ from typing import Any
 from asyncblo.engine.budget import Tally
 from asyncblo.engine.packing import Packed
 from asyncblo.engine.task import Findings, Standing
+from asyncblo.engine.trace import Trace
 from asyncblo.store import RunDirectory, Snapshot
 
 
@@ -43,8 +44,10 @@ def to_snapshot(boundary: Boundary, standing: Standing) -> Snapshot:
     memory = {f"memory/{name}": array for name, array in facts.pop("memory")().items()}
     findings = standing.findings
     figures = standing.figures | {"least_violation": findings.least_violation}
+    groups = {"result": findings.arrays, "trace": vars(standing.trace)}
+    shown = {f"{group}/{name}": array for group, arrays in groups.items() for name, array in arrays.items()}
     return Snapshot(
-        arrays=boundary.state.arrays | memory | {f"result/{name}": array for name, array in findings.arrays.items()},
+        arrays=boundary.state.arrays | memory | shown,
         facts={"boundary": facts, "result": figures, **findings.facts},
     )
 
@@ -53,7 +56,7 @@ def boundary_of(snapshot: Snapshot) -> Boundary:
     facts = snapshot.facts["boundary"]
     arrays = snapshot.arrays.items()
     state = Packed({name: array for name, array in arrays if name.split("/")[0] == "state"}, facts["state"])
-    memory = {name.removeprefix("memory/"): array for name, array in arrays if name.startswith("memory/")}
+    memory = _group(snapshot, "memory/")
     return Boundary(**facts | {"state": state, "settled": Tally(**facts["settled"]), "memory": memory.copy})
 
 
@@ -62,17 +65,21 @@ def standing_of(snapshot: Snapshot | None) -> Standing:
         return Standing()
     figures = snapshot.facts["result"] | {"warnings": tuple(snapshot.facts["result"]["warnings"])}
     findings = Findings(
-        {name.removeprefix("result/"): array for name, array in snapshot.arrays.items() if name.startswith("result/")},
+        _group(snapshot, "result/"),
         {name: fact for name, fact in snapshot.facts.items() if name not in ("boundary", "result")},
         figures.pop("least_violation"),
     )
-    return Standing(findings, **figures)
+    return Standing(findings, **figures, trace=Trace(**_group(snapshot, "trace/")))
+
+
+def _group(snapshot: Snapshot, prefix: str) -> dict[str, Any]:
+    return {name.removeprefix(prefix): array for name, array in snapshot.arrays.items() if name.startswith(prefix)}
 
 
 def latest_standing(run: RunDirectory) -> Standing:
     """As an onlooker sees it, while another process may be writing."""
     running = run.in_use()  # asked first, or a run that ends just now would look as if it had been killed
-    snapshot, damage = run.newest_snapshot("result")
+    snapshot, damage = run.newest_snapshot("result", "trace")
     standing = standing_of(snapshot)
     reason = "running" if running else "interrupted" if standing.stop_reason == "running" else standing.stop_reason
     return replace(standing, stop_reason=reason, warnings=(*damage, *standing.warnings))

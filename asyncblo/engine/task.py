@@ -8,6 +8,7 @@ from typing import Any, Generic, Protocol, TypeVar
 
 from asyncblo.arrays import Floats
 from asyncblo.engine.manifest import Manifest
+from asyncblo.engine.trace import Trace
 from asyncblo.methods.protocol import Allowance, Context
 from asyncblo.problem import Problem
 from asyncblo.store import HistoryLayout
@@ -40,6 +41,7 @@ class Standing:
     generations: int = 0
     seconds: float = 0.0
     warnings: tuple[str, ...] = ()
+    trace: Trace = field(default_factory=Trace)
 
     @property
     def evaluations(self) -> int:
@@ -47,8 +49,8 @@ class Standing:
 
     @property
     def figures(self) -> dict[str, Any]:
-        """All but the findings."""
-        return {name: value for name, value in vars(self).items() if name != "findings"}
+        """All but the findings and the trace."""
+        return {name: value for name, value in vars(self).items() if name not in ("findings", "trace")}
 
 
 class Search(Protocol):
@@ -108,3 +110,16 @@ class Task(ABC, Generic[R]):
     def candidates(self) -> int | None:
         """How many have been tried, if it counts them."""
         return None
+
+    def effort(self, evaluations: int) -> int:
+        """What its progress is plotted against, when it has made so many evaluations."""
+        return evaluations
+
+    @property
+    def warm_start(self) -> dict[str, Any] | None:
+        """The points from which it is asked to begin, as JSON."""
+        return None
+
+    def begin_from(self, warm_start: dict[str, Any]) -> None:
+        """With the run's `warm_start`, which on resuming may be known only to its directory."""
+        raise NotImplementedError

@@ -87,7 +87,10 @@ class Generational(Method):
             self.state.course.sketch = (await context.collect(await context.submit(job))).best()
 
     def _newcomers(self, count: int, rng: np.random.Generator) -> Floats:
-        return self._untried(self.shape.leader.box.sample(count, rng), rng)[0]
+        x = self.shape.leader.box.sample(count, rng)
+        if not self.generation:
+            self.starts.seeding(x)
+        return self._untried(x, rng)[0]
 
     def _untried(self, candidates: Floats, rng: np.random.Generator) -> tuple[Floats, Indices]:
         """The candidates made valid, and their rows. In a finite space a known x wanders to a new one, or drops out."""

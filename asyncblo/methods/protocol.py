@@ -140,6 +140,23 @@ class Several(list[T]):
         self.blank = blank
 
 
+@dataclass(frozen=True)
+class Starts:
+    """An earlier run's answers as points of the unit boxes, the most diverse first. Their values are not known."""
+
+    x: Floats
+    y: Floats
+
+    def seeding(self, x: Floats, y: Floats | None = None, *, after: int = 0) -> None:
+        """Put them in place of random members, which come `after` so many others. Every fourth stays, to explore."""
+        places = np.arange(after, after + len(x))
+        starts = places - places // 4
+        rows = np.flatnonzero((places % 4 < 3) & (starts < len(self.x)))
+        x[rows] = self.x[starts[rows]]
+        if y is not None:
+            y[rows] = self.y[starts[rows]]
+
+
 class Method(ABC):
     """A search, advanced one step at a time."""
 
@@ -148,6 +165,8 @@ class Method(ABC):
 
     def __init__(self, shape: Shape) -> None:
         self.shape = shape
+        self.starts = Starts(np.empty((0, shape.leader.box.size)), np.empty((0, shape.follower.box.size)))
+        """Set before the first step. They belong in the first population."""
 
     @abstractmethod
     async def step(self, context: Context) -> None: ...

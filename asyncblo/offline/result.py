@@ -1,6 +1,6 @@
 """What an offline run found, and how its run directory is read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +8,14 @@ import numpy as np
 
 from asyncblo.arrays import Floats
 from asyncblo.engine.manifest import Manifest
+from asyncblo.engine.presentable import Choosable
 from asyncblo.engine.task import Kind, Standing
+from asyncblo.engine.trace import Trace
 from asyncblo.store import HistoryLayout
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class OfflineResult:
+class OfflineResult(Choosable):
     """Promising designs, a row each, in the user's units and signs and best first objective first.
 
     Their objectives are predictions. Nothing here was measured.
@@ -45,6 +47,7 @@ class OfflineResult:
     """The variables' bounds, the objectives' senses, and the counts of rows used and dropped."""
     source: str | None
     directory: Path | None
+    _trace: Trace = field(default_factory=Trace)
 
     def __repr__(self) -> str:
         designs = f"{len(self.x):,} designs from {self.data['rows']:,} rows"
@@ -72,6 +75,7 @@ def _result(standing: Standing, manifest: Manifest, directory: Path | None) -> O
         data=data,
         source=manifest.source,
         directory=directory,
+        _trace=standing.trace,
     )
 
 

@@ -56,6 +56,9 @@ class OfflineTask(Task[OfflineResult]):
     def candidates(self) -> int:
         return self.solver.state.evaluations
 
+    def effort(self, evaluations: int) -> int:
+        return self.candidates()
+
     def _in_units(self, values: Floats) -> Floats:
         dataset = self.solver.dataset
         return np.asarray((dataset.training.centre + values * dataset.training.spread) * dataset.signs)

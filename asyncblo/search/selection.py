@@ -3,7 +3,7 @@
 import numpy as np
 
 from asyncblo.arrays import Floats, Indices
-from asyncblo.search.dominance import crowding, ranks
+from asyncblo.search.dominance import crowding, normalised, ranks
 
 
 def spread_subset(points: Floats, count: int) -> Indices:
@@ -23,6 +23,12 @@ def spread_subset(points: Floats, count: int) -> Indices:
         chosen.append(nearest.argmax())
         np.minimum(nearest, squared[chosen[-1]], out=nearest)
     return np.array(chosen, dtype=np.intp)
+
+
+def spread_rows(points: Floats, count: int) -> Indices:
+    """`spread_subset` of any number of points, on scaled columns. Of very many it looks at every so-manyth."""
+    rows = np.linspace(0, len(points) - 1, min(len(points), max(1_000, count))).round().astype(np.intp)
+    return rows[spread_subset(normalised(points[rows]), count)] if len(rows) else rows
 
 
 def survivors(points: Floats, objectives: Floats, violation: Floats, count: int) -> Indices:

@@ -35,8 +35,8 @@ class RunDirectory:
         """Whether a live process is writing here."""
         return lock.is_held(self.path)
 
-    def newest_snapshot(self, prefix: str = "") -> tuple[Snapshot | None, list[str]]:
-        """The newest good snapshot's facts and arrays under `prefix`, and a sentence on each newer, damaged one.
+    def newest_snapshot(self, *prefixes: str) -> tuple[Snapshot | None, list[str]]:
+        """The newest good snapshot's facts and arrays, or those under `prefixes`, and a sentence on each damaged one.
 
         There is no snapshot if the journal alone tells the run from its start.
         """
@@ -46,7 +46,7 @@ class RunDirectory:
             for number in reversed(snapshots):
                 path = self.path / SNAPSHOTS.name(number)
                 try:
-                    snapshot = read_snapshot(path, prefix)
+                    snapshot = read_snapshot(path, *prefixes)
                 except DamagedError as fault:
                     faults.append(f"{path} {fault}")
                 else:

@@ -49,14 +49,14 @@ def write_snapshot(path: Path, snapshot: Snapshot, oldest_open_job: int) -> None
     commit(path, buffer.getvalue())
 
 
-def read_snapshot(path: Path, prefix: str) -> Snapshot:
-    """The facts, and the arrays at or below the zarr path `prefix` under their full names."""
+def read_snapshot(path: Path, *prefixes: str) -> Snapshot:
+    """The facts, and the arrays at or below these zarr paths (by default all) under their full names."""
     import zarr
     from zarr.core.buffer import default_buffer_prototype
     from zarr.storage import MemoryStore
 
     def wanted(name: str) -> bool:
-        return PurePosixPath(name).is_relative_to(prefix)
+        return not prefixes or any(map(PurePosixPath(name).is_relative_to, prefixes))
 
     wrap = default_buffer_prototype().buffer.from_bytes
     with _open_verified(path) as archive:

@@ -1,13 +1,15 @@
 """What a tuning found, and how its run directory is read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from asyncblo.engine.manifest import Manifest
+from asyncblo.engine.presentable import Presentable
 from asyncblo.engine.task import Kind, Standing
+from asyncblo.engine.trace import Trace
 from asyncblo.problem.variables import from_description, native
 from asyncblo.store import HistoryLayout
 from asyncblo.tuning.scores import mean_error
@@ -15,7 +17,7 @@ from asyncblo.tuning.target import INSTANCE, SEED, TARGET
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class TuningResult:
+class TuningResult(Presentable):
     """The best configuration that was run on every instance. The three dicts are empty while there is none."""
 
     parameters: dict[str, Any]
@@ -49,6 +51,7 @@ class TuningResult:
     """As `Tuning.describe` gives it."""
     source: str | None
     directory: Path | None
+    _trace: Trace = field(default_factory=Trace)
 
     def __repr__(self) -> str:
         best = f"{self.parameters}, mean error {self.mean_error:.6g}" if self.parameters else "no configuration"
@@ -85,6 +88,7 @@ def _result(standing: Standing, manifest: Manifest, directory: Path | None) -> T
         tuning=tuning,
         source=manifest.source,
         directory=directory,
+        _trace=standing.trace,
     )
 
 

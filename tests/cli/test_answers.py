@@ -1,5 +1,5 @@
 import asyncblo
-from asyncblo.cli.answers import answers_table
+from asyncblo.analysis.text.bilevel import answers
 
 
 def test_answers_have_names_and_labels_and_span_the_front(monkeypatch):
@@ -11,7 +11,7 @@ def test_answers_have_names_and_labels_and_span_the_front(monkeypatch):
     )
     options = {"follower_generations": 1, "follower_population": 4, "leader_generations": 2}
     result = asyncblo.optimize(problem, method="nested", seed=1, options=options)
-    header, *rows, _, note = (line.split() for line in answers_table(result).splitlines())
+    header, *rows, _, note = (line.split() for line in answers(result, "--json gives").splitlines())
     assert header == ["#", "cost", "gain", "f1", "size", "wood", "count", "y1"]
     assert (len(rows), rows[0][0], rows[-1][0]) == (10, "1", str(len(result.x)))
     assert rows[0][5:7] == [r"[oak]\x1b", "123456"]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from asyncblo import Choice, InputError, Level, Problem, RunWarning, level_from_table, load, load_problem, optimize
-from asyncblo.cli.answers import answers_table
+from asyncblo.analysis.text.bilevel import answers
 
 TOML = """
 [leader]
@@ -48,7 +48,7 @@ def test_a_table_plays_the_follower_and_is_labelled(mine, tmp_path):
     assert not any("reach far" in str(warning.message) for warning in caught)
     np.testing.assert_allclose([result.x[0, 0], result.y[0, 0]], [56, 11], atol=0.7)  # where the constraint lets go
     assert load(tmp_path).predicted == ("follower",)
-    assert answers_table(result).split()[1:4] == ["revenue", "profit", "(predicted)"]
+    assert answers(result, "--json gives").split()[1:4] == ["revenue", "profit", "(predicted)"]
 
 
 def test_its_function_can_be_called_by_hand(mine):

@@ -15,7 +15,7 @@ from asyncblo.methods.auto.scouting import Scouting
 from asyncblo.methods.auto.settings import Settings
 from asyncblo.methods.auto.state import State
 from asyncblo.methods.auto.team import Judge, Team
-from asyncblo.methods.protocol import Context, Ticket
+from asyncblo.methods.protocol import Context, Starts, Ticket
 from asyncblo.models.response import Response
 from asyncblo.problem import Shape
 
@@ -37,10 +37,10 @@ class Generation:
         """Whether only the jobs in flight are to be collected."""
         return self._last or bool(self.state.experience.overlooked.any())
 
-    async def run(self) -> None:
+    async def run(self, starts: Starts) -> None:
         state, context = self.state, self.context
         await state.agenda.carry_over(context)
-        self._recruit()
+        self._recruit(starts)
         training: Ticket[Response] | None = None
         while self._goes_on():
             lesson = None if training else state.experience.lesson(self.shape)
@@ -64,12 +64,16 @@ class Generation:
             return state.agenda.busy
         return self.homecoming.count < state.team.size
 
-    def _recruit(self) -> None:
+    def _recruit(self, starts: Starts) -> None:
         state, size = self.state, self._size_wanted()
         if not state.team.size:
             state.pace.depth = max(2.0, state.experience.cost / 8)
         if size > 1.2 * state.team.size:
-            state.team = state.team.joined(Team.scattered(self.shape, size - state.team.size, self.context.rng))
+            recruits = Team.scattered(self.shape, size - state.team.size, self.context.rng)
+            if not state.restarts:
+                for x, y in ((recruits.x, recruits.y), recruits.anchors.pairs[:2]):
+                    starts.seeding(x, y, after=state.team.size)
+            state.team = state.team.joined(recruits)
 
     def _size_wanted(self) -> int:
         state, left, usual = self.state, self.context.remaining, self.settings.population

@@ -37,7 +37,7 @@ class Auto(Method):
             await self._enumerate(context)
             state.generation += 1
         else:
-            await Generation(self.shape, self.settings, state, context).run()
+            await Generation(self.shape, self.settings, state, context).run(self.starts)
 
     async def _enumerate(self, context: Context) -> None:
         state, box = self.state, self.shape.leader.box

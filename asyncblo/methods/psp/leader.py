@@ -117,6 +117,8 @@ class Psp(Method):
         state, box = self.state, self.shape.leader.box
         parents = np.unique(state.population.x[np.isfinite(state.population.violation)], axis=0)
         newcomers = box.sample(self.settings.leader_population - len(parents), rng)
+        if not state.generation:
+            self.starts.seeding(newcomers)
         fresh = {}
         for x in np.concatenate((children_of(parents, box, self.settings, rng), newcomers)):
             digest = int.from_bytes(hashlib.blake2b(x.tobytes(), digest_size=8).digest(), signed=True)

@@ -2,31 +2,27 @@
 
 import numpy as np
 
-from asyncblo.cli.answers import columns_table, rows_to_show
-from asyncblo.cli.commands import as_typed
-from asyncblo.cli.tables import table
+from asyncblo.analysis.text.answers import columns_table, rows_to_show
+from asyncblo.analysis.text.tables import table
 from asyncblo.display.wording import counted, duration, harmless, number, stop_in_words
 from asyncblo.offline.result import OfflineResult
 from asyncblo.search.dominance import non_dominated
 
 
-def offline_summary(result: OfflineResult) -> str:
-    notes = "\n".join(map(harmless, result.notes))
-    return "\n\n".join(filter(None, (_facts(result), notes, _models(result), _designs(result))))
+def details(result: OfflineResult, more: str) -> list[str]:
+    return ["\n".join(map(harmless, result.notes)), _models(result), _designs(result, more)]
 
 
-def _facts(result: OfflineResult) -> str:
+def facts(result: OfflineResult) -> dict[str, object]:
     status = "finished" if result.stop_reason == "max_evaluations" else stop_in_words(result.stop_reason)
-    facts = {
+    return {
         "Data": f"{result.data['name'] or 'arrays'}, {counted(result.data['rows'], 'row')}",
         "Method": f"{result.method}, seed {result.seed}",
         "Status": f"{status} ({counted(result.evaluations, 'prediction')}, {duration(result.seconds)})",
         "Designs": f"{len(result.x):,}, each with a predicted mean ± standard deviation"
         if len(result.x)
         else "none yet",
-        "Directory": result.directory and as_typed(result.directory),
     }
-    return table([(name, harmless(fact)) for name, fact in facts.items() if fact], left=2)
 
 
 def _models(result: OfflineResult) -> str:
@@ -39,7 +35,7 @@ def _models(result: OfflineResult) -> str:
     return table([("MODEL", "", "CROSS-VALIDATED ERROR", "OF GUESSING THE MEAN"), *rows], left=2) if rows else ""
 
 
-def _designs(result: OfflineResult) -> str:
+def _designs(result: OfflineResult, more: str) -> str:
     if not len(result.x):
         return ""
     signs = [1 if objective["sense"] == "min" else -1 for objective in result.data["objectives"]]
@@ -51,4 +47,4 @@ def _designs(result: OfflineResult) -> str:
     ]
     variables = zip(result.variable_names, result.x[rows].T, strict=True)
     columns = [*predictions, *([harmless(name), *map(number, values)] for name, values in variables)]
-    return columns_table(columns, rows, len(result.x), "design")
+    return columns_table(columns, rows, len(result.x), "design", more)
