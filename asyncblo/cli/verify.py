@@ -30,7 +30,7 @@ def verify(
         str | None, Argument(metavar="[TARGET]", help="The problem, if it has moved or the run began in Python.")
     ] = None,
     max_evaluations: Annotated[
-        str | None, Option(metavar="N", help="Of both levels.  [default: a quarter of the run's, at most 50,000]")
+        str | None, Option(metavar="N", help="Of both levels.  [default: about a quarter of the run's]")
     ] = None,
     answers: Annotated[
         int | None, Option(min=1, metavar="N", help="At how many to search.  [default: up to 10]")

@@ -15,7 +15,7 @@ from asyncblo.display.wording import number
 from asyncblo.engine.result import Result
 from asyncblo.errors import InputError
 from asyncblo.offline.result import OfflineResult
-from asyncblo.plots.canvas import BLUE, GREEN, GREY, ORANGE, NothingToPlotError, axis_labels, canvas, label
+from asyncblo.plots.canvas import BLUE, GREEN, GREY, ORANGE, NothingToPlotError, axis_labels, canvas, fit_scale, label
 from asyncblo.plots.scatter import MANY, Layer, objective_space
 from asyncblo.problem.variables import Choice, Real, Variable, from_description, native
 from asyncblo.reading import AnyResult, Run, result_of
@@ -65,12 +65,13 @@ def follower_front(run: Run, answer: Answer | int | None = None) -> "Figure":
     if searched and answer is None:
         row = min(searched, key=lambda other: abs(other - row))
     tried = np.concatenate((_tried_at(result, result.x[row]), own.values[(result.x == result.x[row]).all(axis=1)]))
+    tried = tried[non_dominated(tried * own.signs)]
     layers = [
-        Layer("the best that the run tried", tried[non_dominated(tried * own.signs)], GREY),
+        Layer("the best that the run tried", tried if len(tried) > 1 else tried[:0], GREY),
         Layer("found by verify", searched.get(row, tried[:0]), BLUE),
         Layer(f"answer {row + 1}", own.values[[row]], ORANGE, emphasis=True),
     ]
-    if row not in searched and len(layers[0].points) < 2:
+    if row not in searched and len(tried) < 2:
         raise NothingToPlotError(
             "The run has no record of the follower's other answers at this x. `verify` finds them."
         )
@@ -102,7 +103,7 @@ def variables(run: Run) -> "Figure":
         elif (narrow := (variable.high - variable.low) / 100) > np.ptp(values):  # or rounding would look like a trend
             panel.set_ylim(values.mean() - narrow, values.mean() + narrow)
         elif isinstance(variable, Real) and variable.log:
-            panel.set_yscale("log")
+            fit_scale(panel, "y", values, 10)
         elif not isinstance(variable, Real):
             panel.locator_params("y", integer=True)
     for panel in panels[len(shown) :]:
@@ -177,11 +178,8 @@ def _instances(result: TuningResult) -> "Figure":
         panel.axvline(threshold, color=ORANGE, linewidth=1, label="counts as solved")
         panel.legend(frameon=False)
     panel.set_yticks(range(len(names)), list(map(label, names)))
-    panel.set(
-        xlabel="mean error",
-        xscale="log" if 0 < 100 * errors.min() < errors.max() else "linear",
-        ylim=(len(names) - 0.5, -0.5),
-    )
+    panel.set(xlabel="mean error", ylim=(len(names) - 0.5, -0.5))
+    fit_scale(panel, "x", errors, 100)
     return figure
 
 

@@ -7,8 +7,11 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from asyncblo.analysis.columns import Front
 from asyncblo.analysis.destination import write_whole
+from asyncblo.arrays import Floats
 from asyncblo.display.wording import harmless
 from asyncblo.errors import InputError
 
@@ -48,6 +51,20 @@ def axis_labels(front: Front) -> list[str]:
         f"{label(name)} ({'min' if sign > 0 else 'max'}{suffix}"
         for name, sign in zip(front.names, front.signs, strict=True)
     ]
+
+
+def fit_scale(panel: Any, axis: str, values: Floats, ratio: float) -> None:
+    """Logarithmic if the values span more than `ratio`, and with plain numbers either way."""
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    ruler = getattr(panel, f"{axis}axis")
+    if 0 < ratio * values.min() < values.max():
+        panel.set(**{f"{axis}scale": "log"})
+        ruler.set_major_locator(LogLocator(subs=(1,) if values.max() > 500 * values.min() else (1, 2, 5)))
+        ruler.set_minor_formatter(NullFormatter())
+    elif values.max() < 1_000 or np.ptp(values) < 100:
+        return
+    ruler.set_major_formatter(lambda value, _: f"{value:,.0f}" if 1_000 <= abs(value) < 1e8 else f"{value:g}")
 
 
 def image_format(path: str | os.PathLike[str]) -> str:

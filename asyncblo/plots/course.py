@@ -7,7 +7,7 @@ import numpy as np
 from asyncblo.analysis.columns import Front
 from asyncblo.arrays import Floats
 from asyncblo.offline.result import OfflineResult
-from asyncblo.plots.canvas import BLUE, GREEN, GREY, ORANGE, NothingToPlotError, axis_labels, canvas, label
+from asyncblo.plots.canvas import BLUE, GREEN, GREY, ORANGE, NothingToPlotError, axis_labels, canvas, fit_scale, label
 from asyncblo.reading import Run, result_of
 from asyncblo.search.indicators import hypervolume
 from asyncblo.tuning.result import TuningResult
@@ -32,7 +32,8 @@ def convergence(run: Run) -> "Figure":
     figure, (panel,) = canvas("Convergence")
     if len(own.names) == 1:
         values = np.array([front[0, 0] for front in fronts])
-        panel.set(ylabel=axis_labels(own)[0], yscale="log" if 0 < 1_000 * values.min() < values.max() else "linear")
+        panel.set_ylabel(axis_labels(own)[0])
+        fit_scale(panel, "y", values, 1_000)
     else:
         last = fronts[-1] * own.signs
         low, extent = last.min(axis=0), np.ptp(last, axis=0)
@@ -62,10 +63,8 @@ def predictor_error(run: Run) -> "Figure":
         raise NothingToPlotError("This run trained no predictor." if len(result._trace.fronts) else NO_TRACE)
     figure, (panel,) = canvas("The predictor's error on unseen answers")
     panel.plot(errors[:, 0], 100 * errors[:, 1], "o-", color=BLUE, markersize=3)
-    panel.set(
-        ylabel="% of the variables' ranges",
-        yscale="log" if 0 < 10 * errors[:, 1].min() < errors[:, 1].max() else "linear",
-    )
+    panel.set_ylabel("% of the variables' ranges")
+    fit_scale(panel, "y", 100 * errors[:, 1], 10)
     _against(panel, errors[:, 0], "evaluations")
     return figure
 
@@ -102,7 +101,8 @@ def workers(run: Run) -> "Figure":
 
 
 def _against(panel: Any, evaluations: Floats, unit: str) -> None:
-    panel.set(xlabel=unit, xscale="log" if evaluations[-1] > 10 * evaluations[0] else "linear")
+    panel.set_xlabel(unit)
+    fit_scale(panel, "x", evaluations, 10)
 
 
 def _cross_validation(result: OfflineResult) -> "Figure":

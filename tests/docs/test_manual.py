@@ -1,7 +1,10 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import os
 import re
 import runpy
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -54,3 +57,17 @@ def test_relative_links_resolve(page):
         target = page.parent / path if path else page
         assert target.exists(), link
         assert not anchor or anchor in anchors(target), link
+
+
+@pytest.mark.parametrize("name", ["tutorial.md", "offline.md"])
+def test_the_commands_run_as_written(name, tmp_path):
+    blocks = FENCED.findall((ROOT / "docs" / name).read_text(encoding="utf-8"))
+    (tmp_path / "town.py").write_text(next(code for language, code in blocks if language == "python"))
+    (tmp_path / "docs").symlink_to(ROOT / "docs")
+    script = "".join(code for language, code in blocks if language == "sh")
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    shown = subprocess.run(["sh", "-ec", script], env=environment, capture_output=True, text=True, check=False)
+    assert shown.returncode == 0, shown.stderr
+    # Another processor's rounding changes the numbers, so only the words are compared.
+    for line in next(code for language, code in blocks if language == "text").splitlines():
+        assert set(re.findall(r"\b[A-Za-z]{4,}\b", line)) <= set(re.findall("[A-Za-z]+", shown.stdout)), line

@@ -263,6 +263,13 @@ def test_a_follower_that_can_respond_is_not_searched(method):
     assert all(np.isclose(respond([x]), y).all(axis=1).any() for x, *y in lower)
 
 
+def test_a_warm_start_is_evaluated_again_and_never_trusted(method, unbroken):
+    flattering = replace(unbroken(method), x=np.array([[0.123]]), leader_objectives=np.full((1, 2), -9.0))
+    problem, _, lower = spied()
+    assert_real(solve(problem, method, warm_start=flattering), problem)
+    assert any(x == pytest.approx(0.123) for x, *_ in lower)
+
+
 def test_killed_runs_end_as_unbroken_ones(method, tmp_path):
     verdict = kill_and_resume(tmp_path, 4 if method in LEARNERS else 3, method)
     assert verdict.kills["at random"] and verdict.kills["mid-snapshot"]

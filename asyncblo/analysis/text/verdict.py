@@ -2,7 +2,7 @@
 
 from asyncblo.analysis.columns import Front
 from asyncblo.analysis.verify.verdict import Check, Verdict
-from asyncblo.display.wording import harmless, number
+from asyncblo.display.wording import counted, harmless, number
 from asyncblo.engine.result import Result
 
 MOST_MISMATCHES = 5
@@ -19,7 +19,7 @@ def verdict_rows(verdict: Verdict, result: Result) -> list[list[str]]:
 def verdict_notes(verdict: Verdict) -> list[str]:
     notes = list(verdict.mismatches[:MOST_MISMATCHES])
     notes.append(
-        f"It searched the follower at {len(verdict.checks):,} of the {verdict.answers:,} answers and evaluated "
+        f"It searched the follower at {len(verdict.checks):,} of {counted(verdict.answers, 'answer')} and evaluated "
         f"{verdict.reevaluated:,} again, in {verdict.evaluations:,} of {verdict.max_evaluations:,} evaluations. A gain "
         "of 1 is the typical change in an objective when y moves a tenth of the way across its box."
     )

@@ -4,6 +4,7 @@ import math
 import numbers
 import threading
 import warnings
+from itertools import chain
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from asyncblo.sources.loading import PROBLEM_FILE, load_problem
 
 TOLERANCE = 1e-3
 SHARE_OF_RUN, MOST_EVALUATIONS = 0.25, 50_000  # by default
-SEARCHES = 10
+FEW_SEARCHES, SEARCHES = 3, 10  # likewise
 LEAST_EACH = 50  # evaluations in a search
 REEVALUATED = 0.1  # the most of the budget
 
@@ -48,7 +49,7 @@ def verify(
     Args:
         run: A bilevel result, or its run directory.
         problem: As it is now. By default it is loaded from where the run says that it is defined.
-        max_evaluations: Of both levels. By default a quarter of the run's, at most 50,000, and enough for one search.
+        max_evaluations: Of both levels. By default a quarter of the run's, up to 50,000, or enough for 3 searches.
         answers: At how many to search. By default up to ten, as the budget allows.
         tolerance: The largest `Check.gain` that passes.
     """
@@ -85,17 +86,19 @@ def plan_for(result: Result, budget: int | None, answers: int | None, tolerance:
         raise InputError(f"`answers` must be a whole number above 0, not {answers!r}.")
     # A follower with several objectives has a front to be traced as well.
     usual, count = LEAST_EACH * (result.y.shape[1] + 2) * min(result.follower_objectives.shape[1], 2), len(result.x)
-    default = max(int(min(SHARE_OF_RUN * result.evaluations, MOST_EVALUATIONS)), usual * min(answers or 1, count))
+    default = max(
+        int(min(SHARE_OF_RUN * result.evaluations, MOST_EVALUATIONS)), usual * min(answers or FEW_SEARCHES, count)
+    )
     budget = Budget(budget).max_evaluations or default
     searches = min(answers or int(np.clip(budget // usual, 1, SEARCHES)), count)
     if budget < LEAST_EACH * searches:
         raise InputError(
             f"Each search needs {LEAST_EACH} evaluations at least, so give {LEAST_EACH * searches:,} or more."
         )
-    first, more = (
-        spread_rows(result.leader_objectives, size) for size in (searches, max(int(REEVALUATED * budget / 2), 1))
-    )
-    rows = np.concatenate((first, np.setdiff1d(more, first)))[: max(searches, len(more))]
+    again = max(searches, int(REEVALUATED * budget / 2))
+    spreads = (spread_rows(result.leader_objectives, size).tolist() for size in (max(searches - 1, 1), again))
+    # The knee comes first, as the answer that is likeliest to be used.
+    rows = np.array(list(dict.fromkeys(chain([result.choose().row], *spreads)))[:again])
     return Plan(rows, searches, budget, float(tolerance), seed)
 
 

@@ -75,10 +75,10 @@ class Verdict:
 def summary_of(checks: tuple[Check, ...], mismatches: int, tolerance: float, *, complete: bool) -> str:
     beaten, largest = sum(check.beaten for check in checks), max((check.gain for check in checks), default=0.0)
     outcome = "Failed" if beaten or mismatches else "Passed" if complete else "Stopped early"
-    searched = f"{beaten or 'none'} of {len(checks)} searched y {'was' if beaten < 2 else 'were'} beaten"
+    searched = f"at {beaten or 'none'} of {counted(len(checks), 'answer')} searched"
     stored = f"The stored values of {counted(mismatches, 'answer')} do not" if mismatches else "The stored values"
-    margin = f"by more than {tolerance:g}; the largest gain was {largest:.2g}"
-    return f"{outcome}: {searched} {margin}. {stored} reproduce. {CAVEAT}"
+    found = f"y was beaten by more than {tolerance:g} {searched}; the largest gain was {largest:.2g}"
+    return f"{outcome}: {found}. {stored} reproduce. {CAVEAT}"
 
 
 def fingerprint(result: Result) -> str:
