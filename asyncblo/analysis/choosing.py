@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from asyncblo.analysis.columns import Front, answer_columns
+from asyncblo.analysis.columns import Front, answer_columns, objective_columns
 from asyncblo.analysis.text.tables import table
 from asyncblo.arrays import Floats, Mask
 from asyncblo.display.wording import harmless, number
+from asyncblo.engine.result import Result
 from asyncblo.errors import InputError, unknown
-from asyncblo.reading import AnyResult, result_of
+from asyncblo.offline.result import OfflineResult
+from asyncblo.reading import result_of
 from asyncblo.search.dominance import non_dominated, normalised
 
 Limit = float | tuple[float | None, float | None]
@@ -28,9 +30,11 @@ class Answer(Mapping[str, Any]):
     row: int
     """In the result's arrays."""
     _values: dict[str, Any]
+    _columns: dict[str, str]
+    """An objective can also be asked for by its own name, where its column has another."""
 
     def __getitem__(self, name: str) -> Any:
-        return self._values[name]
+        return self._values[self._columns.get(name, name)]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._values)
@@ -47,16 +51,20 @@ class Answer(Mapping[str, Any]):
 
 
 def choose(
-    result: AnyResult, best: str | None, weights: Mapping[str, float] | None, limits: Mapping[str, Limit] | None
+    result: Result | OfflineResult,
+    best: str | None,
+    weights: Mapping[str, float] | None,
+    limits: Mapping[str, Limit] | None,
 ) -> Answer:
     front, columns = Front.of(result_of(result)), answer_columns(result)
+    objectives = dict(zip(objective_columns(result), front.names, strict=True))
     if best is not None and weights is not None:
         raise InputError("Choose either by the best objective or by weights, not by both.")
     if not isinstance(limits, Mapping | None):
         raise InputError(f"`limits` is a dict from a name to a number or to (low, high), not {limits!r}.")
     allowed = np.ones(len(front.values), dtype=bool)
     for name, limit in (limits or {}).items():
-        allowed = _within(allowed, name, limit, front, columns)
+        allowed = _within(allowed, objectives.get(name, name), limit, front, columns)
     costs, rows = front.values * front.signs, np.flatnonzero(allowed)
     rows = rows[non_dominated(costs[rows])]
     if best is None and weights is None:
@@ -65,9 +73,12 @@ def choose(
         whole = costs[non_dominated(costs)]
         scaled = (costs[rows] - whole.min(axis=0)) / np.where((extent := np.ptp(whole, axis=0)) > 0, extent, 1)
         row = rows[
-            np.lexsort((scaled.sum(axis=1), scaled @ _weights(front, {best: 1} if weights is None else weights)))[0]
+            np.lexsort(
+                (scaled.sum(axis=1), scaled @ _weights(front, {best: 1} if weights is None else weights, objectives))
+            )[0]
         ]
-    return Answer(int(row), {name: values[row : row + 1].tolist()[0] for name, values in columns.items()})
+    values = {name: column[row : row + 1].tolist()[0] for name, column in columns.items()}
+    return Answer(int(row), values, {name: column for column, name in objectives.items() if name not in values})
 
 
 def _knee(scaled: Floats) -> int:
@@ -77,11 +88,12 @@ def _knee(scaled: Floats) -> int:
     return int((sums if bulges else scaled.max(axis=1)).argmin())
 
 
-def _weights(front: Front, given: Any) -> Floats:
+def _weights(front: Front, given: Any, objectives: Mapping[str, str]) -> Floats:
     if not isinstance(given, Mapping):
         raise InputError(f"`weights` is a dict from an objective's name to a number, not {given!r}.")
     weights = np.zeros(len(front.names))
-    for name, weight in given.items():
+    for column, weight in given.items():
+        name = objectives.get(column, column)
         if name not in front.names:
             raise unknown("objective", name, front.names)
         if not (isinstance(weight, numbers.Real) and 0 <= float(weight) < math.inf):

@@ -57,6 +57,14 @@ def answer_columns(result: AnyResult) -> Named:
     return bilevel_columns(result, vars(result))
 
 
+def objective_columns(result: Result | OfflineResult) -> list[str]:
+    """Where `answer_columns` has the objectives of the result's `Front`."""
+    names = list(answer_columns(result))
+    if isinstance(result, OfflineResult):
+        return names[result.x.shape[1] :: 2]
+    return names[result.x.shape[1] + result.y.shape[1] :][: result.leader_objectives.shape[1]]
+
+
 def bilevel_columns(result: Result, arrays: Mapping[str, Floats]) -> Named:
     """`arrays` are named as a result's are. A name that both levels use begins with the level's."""
     columns = list(_by_level(result, arrays))
@@ -81,4 +89,5 @@ def labelled(description: Mapping[str, Any], values: Floats) -> NDArray[Any]:
     if isinstance(variable, Real):
         return values
     kinds = set(map(type, variable.choices)) if isinstance(variable, Choice) else {int}
-    return np.array(native(variable, values), dtype=kinds.pop() if kinds in ({int}, {float}, {bool}) else object)
+    kind = kinds.pop() if kinds in ({int}, {bool}) else float if kinds <= {int, float} else object
+    return np.array(native(variable, values), dtype=kind)

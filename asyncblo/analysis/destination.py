@@ -3,12 +3,13 @@
 import io
 import os
 import secrets
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 
 from asyncblo.errors import InputError
 from asyncblo.reading import AnyResult
-from asyncblo.store.layout import HISTORY, MANIFEST
+from asyncblo.store.layout import HISTORY, MANIFEST, VERDICT
 
 
 def writable(path: str | os.PathLike[str], label: str = "") -> Path:
@@ -32,11 +33,15 @@ def writable(path: str | os.PathLike[str], label: str = "") -> Path:
 def beside_run(path: str | os.PathLike[str], result: AnyResult) -> Path:
     """A writable path that is none of the run's own files, nor the file that the run was made from."""
     path = writable(path)
-    target = path.resolve()
-    own = [result.directory.resolve() / name for name in (MANIFEST, HISTORY)] if result.directory else []
-    if any(map(target.is_relative_to, own)) or str(target) == result.source:
-        raise InputError(f"Cannot write {path}: the run needs that file. Choose another name.")
+    spare_run(path, result.directory, result.source)
     return path
+
+
+def spare_run(path: Path, directory: Path | None, source: str | None) -> None:
+    target = path.resolve()
+    own = [directory.resolve() / name for name in (MANIFEST, HISTORY, VERDICT)] if directory else []
+    if any(map(target.is_relative_to, own)) or str(target) == source:
+        raise InputError(f"Cannot write {path}: the run needs that file. Choose another name.")
 
 
 def write_whole(path: str | os.PathLike[str], write: Callable[[io.BufferedWriter], object]) -> None:
@@ -47,6 +52,8 @@ def write_whole(path: str | os.PathLike[str], write: Callable[[io.BufferedWriter
     draft = target if special else target.with_name(f".asyncblo-{secrets.token_hex(4)}")
     try:
         with draft.open("wb") as file:
+            if not special and target.exists():
+                shutil.copymode(target, draft)
             write(file)
         if not special:
             draft.replace(target)

@@ -1,6 +1,7 @@
 """`asyncblo offline`."""
 
 import csv
+import os
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from asyncblo.analysis.columns import answer_columns
-from asyncblo.analysis.destination import writable
+from asyncblo.analysis.destination import spare_run, writable
 from asyncblo.analysis.tabular import table_format, write_table
 from asyncblo.cli import flags, parsing
 from asyncblo.cli.commands import STARTED_IN
@@ -55,13 +56,17 @@ def offline(
     """
     chosen, box = settings_for(method, parsing.options(settings)), dict(map(_range, bounds or ()))
     if output:
-        table_format(output := writable(output, "--output"))
+        table_format(output := Path(os.path.expanduser(output)))  # noqa: PTH111  # it leaves an unknown ~user alone
+        if not (checkpoint and output.resolve().parent == checkpoint.expanduser().resolve()):  # which may be new
+            writable(output, "--output")
         if output.exists() and data.expanduser().exists() and output.samefile(data.expanduser()):
             raise InputError(f"--output {output} would replace your experiments. Name another file.")
     session = Session(Placement(None, None, None), as_json, quiet)
     table = Table.of_file(data, _names(objectives), variables and _names(variables), sheet=sheet, decimal=decimal)
     task = OfflineTask.of(Dataset.of(table, box, _names(maximize or ())), method, chosen)
     directory = checkpoint or directory_for(data.stem, method, [table.source, task.description, seed, chosen])
+    if output:
+        spare_run(output, directory.expanduser(), table.source)
 
     def run(**start: Any) -> OfflineResult:
         result = carry_out(task, seed=seed, **start)

@@ -79,7 +79,7 @@ def verify(
     width = shutil.get_terminal_size().columns
     notes = [textwrap.fill(note, width) for note in (*verdict_notes(verdict), verdict.summary)]
     show(to_json(verdict) if as_json else "\n\n".join((table(verdict_rows(verdict, result), left=2), *notes)))
-    if corrected:
+    if corrected and verdict.stop_reason == "checked":
         write_table(corrected, answer_columns(verdict.corrected))
         say(f"Wrote {counted(len(verdict.corrected.x), 'answer')} to {as_typed(corrected)}.")
     raise Exit(0 if verdict.passed else 1)

@@ -61,6 +61,11 @@ class Manifest:
         self.worker_counts = _changed(self.worker_counts, workers, step)
 
     def require_same_run(self, wanted: "Manifest", directory: Path) -> None:
+        if self.warm_start and wanted.warm_start not in (None, self.warm_start):
+            raise InputError(
+                f"The run in {directory} began from other answers than the warm start has now. "
+                "To resume it, leave the warm start out. For a new run, choose another directory."
+            )
         for difference in self._differences_from(wanted):
             raise InputError(
                 f"{directory} holds another run: its {difference}. "
@@ -74,8 +79,8 @@ class Manifest:
         for part in ("problem", "method", "seed", "options", "reproducible"):
             there, here = (json.loads(json.dumps(getattr(manifest, part))) for manifest in (self, wanted))
             yield from _differences(part, there, here)
-        if wanted.warm_start not in (None, self.warm_start):
-            yield f"search began {'from other answers' if self.warm_start else 'without a warm start'}"
+        if wanted.warm_start and not self.warm_start:
+            yield "search began without a warm start"
 
     def to_json(self) -> dict[str, Any]:
         budgets = [{"from_step": step, **asdict(budget)} for step, budget in self.budgets.items()]

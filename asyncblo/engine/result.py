@@ -9,7 +9,7 @@ import numpy as np
 from asyncblo.arrays import Floats
 from asyncblo.engine.budget import Budget
 from asyncblo.engine.presentable import Choosable
-from asyncblo.engine.trace import Trace
+from asyncblo.engine.trace import NO_TRACE, Trace
 from asyncblo.methods.optimality import Optimality
 from asyncblo.methods.pairs import Pairs
 from asyncblo.problem import ROLES, Problem
@@ -64,7 +64,7 @@ class Result(Choosable):
     source: str | None = None
     """Where the problem can be loaded from, if that is known."""
     directory: Path | None = None
-    _trace: Trace = field(default_factory=Trace)
+    _trace: Trace = NO_TRACE
 
     @property
     def evaluations(self) -> int:

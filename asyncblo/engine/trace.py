@@ -28,6 +28,9 @@ class Trace:
     """A row for each of some equal stretches of time: its end, the workers, and the seconds in each function."""
 
 
+NO_TRACE = Trace()
+
+
 class Timeline:
     """When the bins are used up, each two become one."""
 

@@ -87,9 +87,12 @@ def likeliest_kernel(points: Floats, values: Floats) -> Kernel:
     return separate if higher - likelihood > needed else common
 
 
-def cross_validated(kernel: Kernel, points: Floats, values: Floats, abandoned: Callable[[], bool]) -> Floats:
+def cross_validated(
+    kernel: Kernel, points: Floats, values: Floats, abandoned: Callable[[], bool]
+) -> tuple[Floats, float]:
     """The root mean square errors, on rows held out, of the model and of guessing the others' mean.
 
+    With them comes the share of those rows that the model missed by more than two of its standard deviations.
     The kernel is fitted again for each fold, starting from the one given. The rows must be in random order.
     """
     misses: list[Floats] = []
@@ -98,10 +101,12 @@ def cross_validated(kernel: Kernel, points: Floats, values: Floats, abandoned: C
         rest, known = points[~held], values[~held]
         model = Kriging(_maximised(kernel, rest, known - known.mean())[0], rest, known - known.mean())
         truth = values[held][:CHUNK] - known.mean()
-        misses.append(np.column_stack((truth - model.mean(points[held][:CHUNK]), truth)))
+        mean, deviation = model.predict(points[held][:CHUNK])
+        misses.append(np.column_stack((truth - mean, truth, np.abs(truth - mean) > 2 * deviation)))
         if sum(map(len, misses)) >= ENOUGH_HELD_OUT or abandoned():
             break
-    return np.asarray(np.sqrt(np.square(np.concatenate(misses)).mean(axis=0)))
+    squares = np.square(np.concatenate(misses)).mean(axis=0)
+    return np.sqrt(squares[:2]), float(squares[2])
 
 
 def _maximised(start: Kernel, points: Floats, values: Floats) -> tuple[Kernel, float]:

@@ -38,7 +38,7 @@ def optimize_offline(
 
     Args:
         x: The variables, as a row for each experiment or as columns by name. Or the path of a CSV, TSV or xlsx file.
-        objectives: Their 2 to 10 outcomes, in the same way. With a file, the names of their columns.
+        objectives: Their 2 to 10 outcomes, in the same way. Or the names of their columns in `x`.
             A row with a missing value (NaN) is dropped, with a warning.
         bounds: A (low, high) for each variable, or for some by name. By default the range of the data.
         maximize: Objectives, by name or index. The others are minimised.

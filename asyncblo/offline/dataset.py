@@ -50,11 +50,18 @@ class Table:
         return cls(read.x, read.objectives, *names, read.notes(), len(read.dropped_rows), source, again)
 
     @classmethod
-    def of_arrays(cls, x: object, objectives: object) -> Self:
-        (variable_names, points), (objective_names, values) = (
-            _columns("x", "x", x),
-            _columns("objectives", "f", objectives),
+    def of_arrays(cls, x: Any, objectives: Any) -> Self:
+        named = (
+            isinstance(objectives, list | tuple) and objectives and all(isinstance(name, str) for name in objectives)
         )
+        if named and (keys := _keys(x)):  # one table holds both
+            chosen = [keys[find_name(name, list(map(str, keys)))] for name in objectives]
+            x, objectives = {key: x[key] for key in keys if key not in chosen}, {key: x[key] for key in chosen}
+        variable_names, points = _columns("x", "x", x)
+        objective_names, values = _columns("objectives", "f", objectives)
+        for name in set(_keys(x) or ()) & set(_keys(objectives) or ()):
+            if isinstance(name, str):
+                raise InputError(f"{name!r} is both a variable and an objective. Take it out of `x`.")
         if len(points) != len(values):
             raise InputError(
                 f"`x` has {len(points):,} rows and `objectives` {len(values):,}. Each experiment needs both."
@@ -119,9 +126,13 @@ def column_names(argument: str, given: object) -> list[str]:
     return names
 
 
+def _keys(given: Any) -> list[Any] | None:
+    return list(given.keys()) if isinstance(given, Mapping) or hasattr(given, "columns") else None
+
+
 def _columns(argument: str, letter: str, given: Any) -> tuple[list[str], Floats]:
     """From rows, or from columns by name as a dict or a data frame has them."""
-    keys = list(given.keys()) if isinstance(given, Mapping) or hasattr(given, "columns") else None
+    keys = _keys(given)
     try:
         array = np.array(given if keys is None else np.transpose([given[key] for key in keys]), dtype=np.float64)
     except (TypeError, ValueError) as error:

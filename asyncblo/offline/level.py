@@ -18,8 +18,6 @@ from asyncblo.problem.declaration import Bounds
 from asyncblo.problem.outputs import Outputs
 from asyncblo.problem.variables import Variable
 
-BEYOND = 0.25  # of the range of the data: how far bounds may go past it without a warning
-
 
 def level_from_table(
     path: str | os.PathLike[str],
@@ -90,11 +88,8 @@ class _Predictor:
             f"Cross-validated errors: {errors}. {' '.join((*table.notes, *training.notes(table.variable_names)))}",
             *self.models.doubts(table.output_names),
         ]
-        for (owner, name), low, high in zip(self._sources(problem, role), training.low, training.high, strict=True):
-            ends = _variable(problem, owner, name).decode(np.linspace(0, 1, 101))
-            if max(low - ends.min(), ends.max() - high) > BEYOND * (high - low):
-                caveats.append(f"The bounds of {name!r} reach far beyond the table's {low:g} to {high:g}.")
-        return caveats
+        ranges = [_variable(problem, *source).decode(np.linspace(0, 1, 101)) for source in self._sources(problem, role)]
+        return caveats + training.extrapolations(table.variable_names, map(np.min, ranges), map(np.max, ranges))
 
     def _sources(self, problem: Problem, role: int) -> tuple[tuple[int, str], ...]:
         own, others = (

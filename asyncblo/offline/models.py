@@ -1,6 +1,6 @@
 """A Kriging model for each output of a table, and how far each can be trusted."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -15,6 +15,8 @@ from asyncblo.models.kriging import Kernel, Kriging
 FEWEST_DESIGNS = 5
 MOST_VARIABLES = 100
 USEFUL = 0.9  # the most that a model's error may be, as a share of guessing's; cross-validation is itself this noisy
+OVERCONFIDENT, NEGLIGIBLE = 0.3, 0.02  # the share of surprises, which should be 0.05, and an error too small to matter
+BEYOND = 0.25  # of the range of the data: how far bounds may go past it without a warning
 
 
 class Fit(NamedTuple):
@@ -23,10 +25,12 @@ class Fit(NamedTuple):
     kernel: Kernel
     errors: Floats
     """Cross-validated, of the model and of guessing the mean, in standard deviations of the output."""
+    surprises: float
+    """The share of the rows held out that the model missed by more than two of its standard deviations."""
 
     @classmethod
     def blank(cls) -> "Fit":
-        return cls(Kernel(0.0, 0.0, np.ones(1)), np.zeros(2))
+        return cls(Kernel(0.0, 0.0, np.ones(1)), np.zeros(2), 0.0)
 
     @property
     def error(self) -> float:
@@ -44,7 +48,7 @@ class Fitting:
         if not self.values.any():
             return Fit.blank()
         kernel = kriging.likeliest_kernel(self.points, self.values)
-        return Fit(kernel, kriging.cross_validated(kernel, self.points, self.values, abandoned))
+        return Fit(kernel, *kriging.cross_validated(kernel, self.points, self.values, abandoned))
 
 
 class Training:
@@ -66,17 +70,24 @@ class Training:
         means = np.column_stack([np.bincount(design, column) for column in shares.T]) / np.bincount(design)[:, None]
         spread = np.where(np.ptp(means, axis=0) > 0, means.std(axis=0), 0)
         self.centre, self.spread = least + extent * means.mean(axis=0), extent * spread
-        order = np.random.default_rng(0).permutation(len(designs))
-        self.x, self.values = (
-            designs[order],
-            ((means - means.mean(axis=0)) / np.where(spread > 0, spread, np.inf))[order],
-        )
+        units, order = np.where(spread > 0, spread, np.inf), np.random.default_rng(0).permutation(len(designs))
+        self.x, self.values = designs[order], ((means - means.mean(axis=0)) / units)[order]
+        pure_error = np.square(shares - means[design]).sum(axis=0) / max(self.repeats, 1)
+        self.averaged_away = np.sqrt(pure_error * (1 - (1 / np.bincount(design)).mean())) / units
+        """The part of a single experiment's standard deviation that the models do not get to see."""
 
     def scaled(self, x: Floats) -> Floats:
         return np.asarray((x - self.low)[:, self.varies] / (self.high - self.low)[self.varies])
 
     def fitting(self, output: int) -> Fitting:
         return Fitting(self.scaled(self.x), self.values[:, output])
+
+    def extrapolations(self, variables: Sequence[str], lows: Iterable[float], highs: Iterable[float]) -> list[str]:
+        return [
+            f"The bounds of {name!r} reach far beyond the table's {least:g} to {most:g}, where the models only guess."
+            for name, low, high, least, most in zip(variables, lows, highs, self.low, self.high, strict=True)
+            if max(least - low, high - most) > BEYOND * (most - least)
+        ]
 
     def notes(self, variables: Sequence[str]) -> list[str]:
         notes = [
@@ -119,7 +130,7 @@ class Models:
         for output, posterior in enumerate(self.posteriors):
             if posterior:
                 both[:, :, output] = posterior.predict(points)
-        return both[0], both[1]
+        return both[0], np.hypot(both[1], self.training.averaged_away)
 
     @property
     def errors(self) -> Floats:
@@ -128,12 +139,17 @@ class Models:
 
     def doubts(self, names: Sequence[str]) -> list[str]:
         doubts = []
-        for name, error, guessing in zip(names, *self.errors, strict=True):
+        for name, fit, error, guessing in zip(names, self.fits, *self.errors, strict=True):
             if not guessing:
                 doubts.append(f"{name!r} is the same for every design, so it cannot tell them apart.")
             elif error > USEFUL * guessing:
                 doubts.append(
                     f"The model of {name!r} is no better than guessing the mean (cross-validated errors of {error:.3g} "
                     f"and {guessing:.3g}). Do not trust its predictions. It needs more rows, or other variables."
+                )
+            elif fit.surprises > OVERCONFIDENT and error > NEGLIGIBLE * guessing:
+                doubts.append(
+                    f"The model of {name!r} is too sure of itself: it missed {fit.surprises:.0%} of the rows held out "
+                    f"by over two standard deviations. Go by its cross-validated error, {error:.3g}."
                 )
         return doubts

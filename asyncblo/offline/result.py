@@ -1,6 +1,6 @@
 """What an offline run found, and how its run directory is read."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ from asyncblo.arrays import Floats
 from asyncblo.engine.manifest import Manifest
 from asyncblo.engine.presentable import Choosable
 from asyncblo.engine.task import Kind, Standing
-from asyncblo.engine.trace import Trace
+from asyncblo.engine.trace import NO_TRACE, Trace
 from asyncblo.store import HistoryLayout
 
 
@@ -47,7 +47,7 @@ class OfflineResult(Choosable):
     """The variables' bounds, the objectives' senses, and the counts of rows used and dropped."""
     source: str | None
     directory: Path | None
-    _trace: Trace = field(default_factory=Trace)
+    _trace: Trace = NO_TRACE
 
     def __repr__(self) -> str:
         designs = f"{len(self.x):,} designs from {self.data['rows']:,} rows"

@@ -50,8 +50,9 @@ class OfflineTask(Task[OfflineResult]):
         return self._in_units(mean[non_dominated(mean)])
 
     def warnings(self) -> list[str]:
-        dropped = self.solver.dataset.table.dropped_rows
-        return [f"Dropped {counted(dropped, 'row')} with a missing value."] if dropped else []
+        dataset, table = self.solver.dataset, self.solver.dataset.table
+        dropped = [f"Dropped {counted(table.dropped_rows, 'row')} with a missing value."] * bool(table.dropped_rows)
+        return dropped + dataset.training.extrapolations(table.variable_names, dataset.low, dataset.high)
 
     def candidates(self) -> int:
         return self.solver.state.evaluations

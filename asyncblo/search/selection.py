@@ -25,10 +25,10 @@ def spread_subset(points: Floats, count: int) -> Indices:
     return np.array(chosen, dtype=np.intp)
 
 
-def spread_rows(points: Floats, count: int) -> Indices:
-    """`spread_subset` of any number of points, on scaled columns. Of very many it looks at every so-manyth."""
+def spread_rows(points: Floats, count: int, *, scaled: bool = True) -> Indices:
+    """`spread_subset` of any number of points, by default on scaled columns. It looks at 1,000 or `count` of them."""
     rows = np.linspace(0, len(points) - 1, min(len(points), max(1_000, count))).round().astype(np.intp)
-    return rows[spread_subset(normalised(points[rows]), count)] if len(rows) else rows
+    return rows[spread_subset(normalised(points[rows]) if scaled else points[rows], count)] if len(rows) else rows
 
 
 def survivors(points: Floats, objectives: Floats, violation: Floats, count: int) -> Indices:

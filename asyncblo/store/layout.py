@@ -7,6 +7,7 @@ from typing import NamedTuple
 MANIFEST = "run.json"
 LOCK = "lock"
 HISTORY = "history.zarr"
+VERDICT = "verdict.json"
 UNFINISHED = ".tmp"
 
 

@@ -1,6 +1,6 @@
 """What a tuning found, and how its run directory is read."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from asyncblo.engine.manifest import Manifest
 from asyncblo.engine.presentable import Presentable
 from asyncblo.engine.task import Kind, Standing
-from asyncblo.engine.trace import Trace
+from asyncblo.engine.trace import NO_TRACE, Trace
 from asyncblo.problem.variables import from_description, native
 from asyncblo.store import HistoryLayout
 from asyncblo.tuning.scores import mean_error
@@ -51,7 +51,7 @@ class TuningResult(Presentable):
     """As `Tuning.describe` gives it."""
     source: str | None
     directory: Path | None
-    _trace: Trace = field(default_factory=Trace)
+    _trace: Trace = NO_TRACE
 
     def __repr__(self) -> str:
         best = f"{self.parameters}, mean error {self.mean_error:.6g}" if self.parameters else "no configuration"

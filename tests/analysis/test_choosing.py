@@ -41,7 +41,8 @@ def test_weights_and_limits(front):
 
 def test_an_offline_run_is_chosen_from_by_its_means(runs):
     answer = runs("offline").choose(GAIN, limits={COST: 0.25})
-    assert 0.35 < answer[f"{GAIN}_mean"] < 0.51
+    assert 0.35 < answer[f"{GAIN}_mean"] == answer[GAIN] < 0.51
+    assert runs("offline").choose(f"{GAIN}_mean", limits={f"{COST}_mean": 0.25}) == answer
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from asyncblo import InputError, export, load
+from asyncblo import Choice, InputError, export, load
 from asyncblo.analysis import tabular
+from asyncblo.analysis.columns import labelled
 from tests.analysis.conftest import COST, GAIN, PRICE, WOOD
 
 NAMES = [PRICE, WOOD, "count", "follower_cost", COST, GAIN, "f1", "f2", "leader_cost"]
@@ -76,6 +77,18 @@ def test_a_failed_write_leaves_the_earlier_file(runs, tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         export(runs(2), tmp_path / "a.csv")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_a_private_file_stays_private(runs, tmp_path):
+    (tmp_path / "a.csv").touch(0o600)
+    export(runs(2), tmp_path / "a.csv")
+    assert (tmp_path / "a.csv").stat().st_mode & 0o777 == 0o600
+
+
+@pytest.mark.parametrize(("choices", "kind"), [([1, 2.5], "f"), ([1, 2], "i"), ([False, True], "b"), (["a", 1], "O")])
+def test_labels_keep_their_type(choices, kind):
+    column = labelled(Choice(choices).describe(), np.array(Choice(choices).codes))
+    assert (column.tolist(), column.dtype.kind) == (choices, kind)
 
 
 def test_a_damaged_history_is_named(runs, tmp_path):

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from asyncblo import Choice, InputError, Integer, Level, Problem, RunWarning, benchmark, optimize, verify
+from asyncblo import Choice, InputError, Integer, Level, Problem, RunError, RunWarning, benchmark, optimize, verify
 from asyncblo.analysis.serial import to_json
 from asyncblo.analysis.verify.verdict import saved_verdict
 from tests.support import Spy, follower, leader, solve, spied, toy
@@ -68,6 +68,21 @@ CASES = {
     "a constraint": (lambda x, y: (-y.sum(), y @ y - 2), [(0, 2)] * 2, {"constraints": 1}, [1.2, 0.7], [1, 1]),
     "past the end": (lambda x, y: (y[0] ** 2, (y[0] - 1) ** 2), [(-1, 2)], {"objectives": 2}, [1.05], [1]),
     "only weakly optimal": (lambda x, y: (y[0], 1 - y[0] + y[1]), [(0, 1)] * 2, {"objectives": 2}, [0, 0.5], [0, 0]),
+    "one steep variable": (
+        lambda x, y: (y[0] - 1) ** 2 + 1e6 * (y[1] - 0.5) ** 2,
+        [(0, 1)] * 2,
+        {},
+        [0, 0.5],
+        [1, 0.5 + 1e-6],
+    ),
+    "a penalty": (lambda x, y: 1e6 * (y[0] > 0.5) - y[0], [(0, 1)], {}, [0.42], [0.5]),
+    "rounded": (
+        lambda x, y: np.round([y @ y, (y[0] - 0.5) ** 2 + y[1] ** 2], 3),
+        [(-1, 1)] * 2,
+        {"objectives": 2},
+        [0.4, 0.1],
+        [0.507, 0],
+    ),
     "beside failures": (lambda x, y: -y[0] if y[0] <= 0.5 else np.nan, [(0, 1)], {}, [0.45], [0.5]),
 }
 
@@ -86,6 +101,39 @@ def test_noise_beats_nothing_and_hides_no_large_fault(good):
     problem = single(lambda x, y: (y[0] - 0.5) ** 2 + 0.002 * rng.normal(), [(0, 1)], noisy=True)
     with pytest.warns(RunWarning, match="follower is noisy"):
         assert [verify(claimed(problem, [0.5], [y], good), problem).passed for y in (0.5, 0.7)] == [True, False]
+
+
+@pytest.mark.filterwarnings("ignore::asyncblo.RunWarning")
+def test_noisy_constraints_and_flaky_calls(good):
+    rng = np.random.default_rng(0)
+
+    def limited(most):
+        def call(x, y):
+            return np.add([-y[0], y[0] - most], rng.normal(0, 0.002, 2)) * (np.nan if rng.random() < 0.15 else 1)
+
+        return single(call, [(0, 1)], constraints=1, noisy=True)
+
+    result = claimed(limited(0.5), [0.5], [0.5], good)
+    assert all(verify(result, limited(0.5), seed=seed).passed for seed in range(6))
+    assert [verify(result, limited(most)).checks[0].gain for most in (0.4, -1)] == [np.inf, np.inf]
+
+
+def test_changed_declarations_and_tiny_values(good):
+    def problem(factor=1, bounds=(0, 1), sense="min"):
+        return Problem(
+            Level(lambda x, y: factor * 1e-15 * y[0], [bounds], {"F": sense}),
+            Level(lambda x, y: (y[0] - 0.5) ** 2, [(0, 1)]),
+        )
+
+    result = claimed(problem(), [0.5], [0.5], good)
+    assert [verify(result, each).passed for each in (problem(), problem(bounds=(0, 2)), problem(-7))] == [
+        True,
+        True,
+        False,
+    ]
+    assert "'x1' is 0.5, which its declaration no longer allows" in verify(result, problem(bounds=(5, 6))).mismatches[0]
+    with pytest.raises(InputError, match="'max'"):
+        verify(result, problem(sense="max"))
 
 
 def test_the_leaders_worst_case(good):
@@ -123,6 +171,10 @@ def test_only_a_whole_verdict_is_kept(good, tmp_path):
     assert saved_verdict(result) is None
     verdict = verify(result, toy(), max_evaluations=300)
     assert to_json(saved_verdict(result)) == to_json(verdict)
+    broken = Spy(lambda x, y: 1 / 0)
+    with pytest.raises(RunError):
+        verify(result, toy(follower=broken), max_evaluations=300)
+    assert (saved_verdict(result).passed, len(broken.points) < 20) == (False, True)
     (tmp_path / "verdict.json").write_text("[]")
     assert saved_verdict(result) is None
 

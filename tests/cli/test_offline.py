@@ -52,6 +52,7 @@ def test_a_killed_run_on_an_untidy_file_ends_as_the_clean_one(shell, table):
     [
         (("--output", "runs.csv"), "would replace your experiments"),
         (("--output", "best.xls"), "End its name with .csv"),
+        (("--output", "new/run.json", "--checkpoint", "new"), "the run needs that file"),
         (("--bounds", "heat=1-2"), "NAME=LOW:HIGH"),
         (("--objectives", "notes"), "row 4"),
     ],

@@ -78,4 +78,4 @@ def test_from_toml_with_a_warning_of_extrapolation(table):
     path.write_text(TOML + 'given = ["tax"]\n')
     with pytest.warns(RunWarning) as caught:
         optimize(load_problem(path), seed=1, max_evaluations=200)
-    assert any("bounds of 'amount' reach far beyond" in str(warning.message) for warning in caught)
+    assert any("bounds of 'Amount' reach far beyond" in str(warning.message) for warning in caught)

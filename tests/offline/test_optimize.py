@@ -7,7 +7,7 @@ import pytest
 
 from asyncblo import InputError, RunWarning, events, load, optimize_offline
 from asyncblo.models import kriging
-from asyncblo.offline.models import Fitting
+from asyncblo.offline.models import Fitting, Models, Training
 from asyncblo.offline.settings import METHODS
 
 SMALL = {"evaluations": 600, "samples": 40, "vectors": 20, "neighbours": 5, "archive_size": 10}
@@ -62,9 +62,10 @@ def test_the_search_itself_beats_the_table(method):
 @pytest.mark.parametrize("algorithm", ["rvea", "moead"])
 def test_probabilistic_selection_keeps_to_what_is_known(algorithm):
     rough, options = F + 0.3 * np.abs(X[:, 1:] - 0.5), {"archive_size": 0}
-    generic, careful = (
-        solve(X, rough, options, method=f"{kind}-{algorithm}", bounds=[(-2, 3)] * 3) for kind in ("gen", "prob")
-    )
+    with pytest.warns(RunWarning, match="reach far beyond the table's"):
+        generic, careful = (
+            solve(X, rough, options, method=f"{kind}-{algorithm}", bounds=[(-2, 3)] * 3) for kind in ("gen", "prob")
+        )
     assert careful.std.mean() < generic.std.mean()
 
 
@@ -101,6 +102,26 @@ def test_row_order_and_duplicates_change_nothing():
     result = solve(np.vstack((X, X[:9]))[::-1], np.vstack((F, F[:9]))[::-1])
     assert_same(result, plain())
     assert result.notes == ("Rows with the same variables were averaged, which leaves 30 designs.",)
+
+
+def test_the_scatter_of_replicates_stays_in_the_deviation():
+    noise = np.random.default_rng(0).normal(size=(270, 2)) * 0.1
+    result = solve(X.repeat(9, axis=0), F.repeat(9, axis=0) + noise)
+    np.testing.assert_allclose(np.median(result.std, axis=0), 0.1, rtol=0.15)
+
+
+def test_one_table_can_hold_both():
+    table = dict(zip("abcfg", np.hstack((X, F)).T, strict=True))
+    assert_same(solve(table, ["F", "g"]), plain())
+    with pytest.raises(InputError, match="both a variable and an objective"):
+        solve(table, {"f": F[:, 0], "g": F[:, 1]})
+
+
+def test_an_overconfident_model_is_called_so():
+    training = Training(X, F)
+    fits = [training.fitting(0).learn()._replace(errors=np.array([0.3, 1]), surprises=share) for share in (0.1, 0.5)]
+    (doubt,) = Models(training, fits).doubts(["f", "g"])
+    assert "'g' is too sure of itself: it missed 50%" in doubt
 
 
 def test_a_missing_value_drops_its_row_aloud():

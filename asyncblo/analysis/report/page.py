@@ -4,6 +4,7 @@ import base64
 import hashlib
 import os
 import platform
+import time
 from collections.abc import Iterator
 from datetime import datetime
 from importlib.resources import files
@@ -26,6 +27,7 @@ from asyncblo.offline.result import OfflineResult
 from asyncblo.plots.canvas import NothingToPlotError, rendered
 from asyncblo.reading import AnyResult, Run, result_of
 from asyncblo.store import RunDirectory
+from asyncblo.store.layout import VERDICT
 from asyncblo.tuning.result import TuningResult
 
 REPORT = "report.html"
@@ -89,11 +91,13 @@ def _verification(result: Result) -> str:
             [f"The answers have changed since this verdict on earlier ones. {verdict.summary}"],
             "warning",
         )
+    assert result.directory
     head, *rows = verdict_rows(verdict, result)
+    when = f"Checked {_date((result.directory / VERDICT).stat().st_mtime)}, with the code as it was then."
     return (
         paragraphs([verdict.summary], "passed" if verdict.passed else "failed")
         + f'<div class="scroll">{table(head, rows)}</div>'
-        + paragraphs([*verdict_notes(verdict), *verdict.warnings], "note")
+        + paragraphs([*verdict_notes(verdict), *verdict.warnings, when], "note")
     )
 
 
@@ -149,7 +153,7 @@ def _settings(result: AnyResult) -> Iterator[str]:
     if manifest:
         started |= {"workers": manifest.workers, "reproducible": cell(manifest.reproducible)}
         started |= {"warm start": counted(len(manifest.warm_start["x"]), "answer")} if manifest.warm_start else {}
-    now = {"written": f"{datetime.now().astimezone():%Y-%m-%d %H:%M %Z}", "system": platform.system(), **versions()}
+    now = {"written": _date(time.time()), "system": platform.system(), **versions()}
     groups: dict[str, dict[str, Any]] = {
         "Run": started,
         "Options": {name: cell(value) for name, value in result.options.items()},
@@ -170,6 +174,10 @@ def _variables(result: AnyResult) -> dict[str, list[dict[str, Any]]]:
     if isinstance(result, Result):
         return {f"The {role}'s variables": result.problem[role]["variables"] for role in ("leader", "follower")}
     return {"Variables": result.data["variables"] if isinstance(result, OfflineResult) else result.tuning["parameters"]}
+
+
+def _date(moment: float) -> str:
+    return f"{datetime.fromtimestamp(moment).astimezone():%Y-%m-%d %H:%M %Z}"
 
 
 def _range(variable: dict[str, Any]) -> str:

@@ -4,6 +4,7 @@ import math
 import numbers
 import threading
 import warnings
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -14,7 +15,8 @@ from asyncblo.api import Start
 from asyncblo.benchmarks import from_source
 from asyncblo.engine.budget import Budget
 from asyncblo.engine.result import Result
-from asyncblo.errors import InputError, RunWarning
+from asyncblo.engine.task import Standing
+from asyncblo.errors import InputError, RunError, RunWarning
 from asyncblo.evaluators import Where
 from asyncblo.problem import ROLES, Problem
 from asyncblo.reading import Run, result_of
@@ -52,18 +54,32 @@ def verify(
         max_evaluations: Of both levels. By default a quarter of the run's, up to 50,000, or enough for 3 searches.
         answers: At how many to search. By default up to ten, as the budget allows.
         tolerance: The largest `Check.gain` that passes.
+
+    Raises:
+        RunError: A function now fails at every point.
     """
     result = verifiable(run)
     problem = _same_shape(result, problem_of(result.source) if problem is None else problem)
     plan = plan_for(result, max_evaluations, answers, tolerance, seed)
     start = Start(seed, Budget(plan.max_evaluations), workers, executor, None, None, progress, stop)
-    verdict = start.block_on(VerifyTask.of(result, problem, plan))
-    if result.directory and len(verdict.checks) == plan.searches:
-        try:
-            save(verdict, result)
-        except InputError as error:
-            warnings.warn(f"The verdict is not kept for the report. {error}", RunWarning, stacklevel=2)
+    task = VerifyTask.of(result, problem, plan)
+    try:
+        verdict = start.block_on(task)
+    except RunError as error:  # an earlier pass must not stay on show
+        summary = f"Failed: the check could not be made. {str(error).splitlines()[0]}"
+        _keep(replace(task.inquiry.verdict(Standing(stop_reason="failed")), passed=False, summary=summary), result)
+        raise
+    if verdict.stop_reason == "checked":
+        _keep(verdict, result)
     return verdict
+
+
+def _keep(verdict: Verdict, result: Result) -> None:
+    try:
+        if result.directory:
+            save(verdict, result)
+    except InputError as error:
+        warnings.warn(f"The verdict is not kept for the report. {error}", RunWarning, stacklevel=3)
 
 
 def verifiable(run: Run) -> Result:
@@ -109,7 +125,7 @@ def _same_shape(result: Result, problem: Problem) -> Problem:
     for role in ROLES:
         for part in ("variables", "objectives", "constraints"):
             then, now = (
-                [entry if isinstance(entry, str) else entry["name"] for entry in description[role][part]]
+                [entry["name"] if part == "variables" else entry for entry in description[role][part]]
                 for description in (result.problem, described)
             )
             if then != now:

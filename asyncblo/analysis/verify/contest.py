@@ -12,16 +12,18 @@ from asyncblo.problem import Values
 
 ONE_SIDED = 0.01  # what a gain counts for if some other objective cannot gain
 ROUNDING = 1e-9
+FAR = 0.01  # in the unit box
+COARSE = 1e-6  # of the scale: an objective that takes no finer steps is rounded
 
 
-def gains(improvements: Floats) -> Floats:
+def gains(improvements: Floats, one_sided: float = ONE_SIDED) -> Floats:
     """By how much a rival wins, from what it gains in each objective (the last axis). It may lose in none.
 
     That is its least improvement. The largest would be ill-conditioned: near the end of a front, the tiniest slack in
     one objective buys much of another. It counts a little, or an objective at its floor would hide any fault.
     """
     least, most = improvements.min(axis=-1), improvements.max(axis=-1)
-    return np.asarray(np.where(least >= -ROUNDING, np.maximum(np.maximum(least, ONE_SIDED * most), 0), 0))
+    return np.asarray(np.where(least >= -ROUNDING, np.maximum(np.maximum(least, one_sided * most), 0), 0))
 
 
 class Contest(Follower):
@@ -30,6 +32,8 @@ class Contest(Follower):
     def __init__(self, bench: Bench, x: Floats, allowance: int, reference: Floats) -> None:
         super().__init__(bench, x, allowance)
         self.reference, self.scale = reference, np.ones(len(reference))
+        self.gentle_scale = self.scale
+        """The same for the variable that matters least."""
         self._y: list[Floats] = []
         self._values: list[Values] = []
         self.pacemaker: int | None = None
@@ -48,6 +52,20 @@ class Contest(Follower):
 
     def changes(self, values: Values) -> Floats:
         return (values.objectives - self.reference) / self.scale
+
+    def victories(self, improvements: Floats, distances: Floats) -> Floats:
+        """`gains`, for rivals at these distances from the answer.
+
+        A steep variable or a penalty inflates the scale, so a far rival is measured on the gentle one. And where an
+        objective is rounded, a tie may hide a loss, so only an improvement in all of them counts.
+        """
+        values = self.seen[1]
+        steps = np.diff(np.sort(self.changes(values)[~values.failed], axis=0), axis=0)
+        rounded = (
+            len(self.box.continuous) and (np.where(steps > 0, steps, np.inf).min(axis=0, initial=np.inf) > COARSE).any()
+        )
+        magnified = np.where(distances[..., None] > FAR, self.scale / self.gentle_scale, 1)
+        return gains(improvements * magnified, 0 if rounded else ONE_SIDED)
 
     @property
     def seen(self) -> tuple[Floats, Values]:

@@ -1,6 +1,7 @@
 """`verify`'s work with the user's functions."""
 
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -11,26 +12,12 @@ from asyncblo.arrays import Floats, Indices
 from asyncblo.methods.auto.enumeration import points
 from asyncblo.methods.pairs import Pairs
 from asyncblo.methods.protocol import Bench
-from asyncblo.problem import Values
 from asyncblo.search.dominance import front_rows
 from asyncblo.search.selection import spread_rows
 
 MOST_RESPONSES = 16
-REPEATS, STANDARD_ERRORS = 8, 3  # for a noisy follower
+REPEATS, STANDARD_ERRORS = 8, 4  # for a noisy follower
 TIE = 1e-6  # the gain below which two answers are equally good
-
-
-@dataclass(frozen=True)
-class Reproduce:
-    x: Floats
-    y: Floats
-
-    @property
-    def limit(self) -> tuple[int, int]:
-        return len(self.x), len(self.x)
-
-    async def run(self, bench: Bench) -> Pairs:
-        return Pairs(self.x, self.y, await bench.leader(self.x, self.y), await bench.follower(self.x, self.y))
 
 
 class Outcome(NamedTuple):
@@ -65,21 +52,27 @@ class Challenge:
         seen, values = contest.seen
         feasible = np.flatnonzero(values.violation == 0)
         if not len(feasible):
-            return Outcome(0.0, Pairs.empty(bench.shape), Pairs.empty(bench.shape), values.objectives[:0])
-        seen, values = seen[feasible], values.take(feasible)
-        changes, optimal = contest.changes(values), _unbeaten(contest.changes(values))
-        best = int(gains(-changes).argmax()) if gains(-changes).any() else int(changes.max(axis=1).argmin())
-        gain = await _confirmed(bench, contest, y, seen[best]) if self.noisy else float(gains(-changes[best]))
-        rows = np.append(best, optimal[spread_rows(seen[optimal], self.limit[0] - 1)])
+            gain = await _confirmed(bench, contest, y, y) if self.noisy else np.inf
+            return Outcome(gain, Pairs.empty(bench.shape), Pairs.empty(bench.shape), values.objectives[:0])
+        seen, changes = seen[feasible], contest.changes(values := values.take(feasible))
+        victories, optimal = contest.victories(-changes, np.linalg.norm(seen - y, axis=1)), _unbeaten(changes)
+        best = int(victories.argmax() if victories.any() else changes.max(axis=1).argmin())
+        if self.noisy:
+            gain = await _confirmed(bench, contest, y, seen[best])
+        else:
+            gain = np.inf if own.violation[0] else float(victories[best])
+        # The ends of the follower's front are where the leader is likeliest to fare worst.
+        picks = chain(changes[optimal].argmin(axis=0), spread_rows(seen[optimal], self.limit[0], scaled=False))
+        rows = np.append(best, optimal[list(dict.fromkeys(picks))[: self.limit[0] - 1]])
         pairs = Pairs(np.tile(x, (len(rows), 1)), seen[rows], await bench.leader(x, seen[rows]), values.take(rows))
         front = values.objectives[optimal[spread_rows(changes[optimal], 100)]]
-        return Outcome(np.inf if own.violation[0] else gain, pairs.take(slice(1)), pairs.take(slice(1, None)), front)
+        return Outcome(gain, pairs.take(slice(1)), pairs.take(slice(1, None)), front)
 
 
 async def _search(contest: Contest, y: Floats) -> None:
     """Each search gets a share of what is left, so what one does not need goes to the later ones."""
     box, several = contest.box, len(contest.scale) > 1
-    with contest.spending(min(contest.left / 6, 18)):
+    with contest.spending(contest.left / 5):
         await searches.measure_scale(contest, y)
     if box.cardinality <= contest.left:
         await contest(points(box, 0, int(box.cardinality)))
@@ -110,9 +103,20 @@ def _unbeaten(changes: Floats) -> Indices:
 
 async def _confirmed(bench: Bench, contest: Contest, y: Floats, rival: Floats) -> float:
     """The luckiest of many noisy values proves nothing, so both y are measured again."""
-    both: list[Values] = [await bench.follower(contest.x, np.tile(each, (REPEATS, 1))) for each in (y, rival)]
-    if any(values.failed.any() for values in both):
+    both = [await bench.follower(contest.x, np.tile(each, (REPEATS, 1))) for each in (y, rival)]
+    own, other = (values.take(~values.failed) for values in both)
+    if not len(own.violation):
+        return np.inf
+    if min(len(own.violation), len(other.violation)) < 3:
         return 0.0
-    differences = contest.changes(both[0]) - contest.changes(both[1])
-    doubt = STANDARD_ERRORS * differences.std(axis=0, ddof=1) / REPEATS**0.5
-    return float(gains(differences.mean(axis=0) - doubt))
+    if (own.constraints.mean(axis=0) - _doubt(own.constraints) > bench.shape.tolerance).any():
+        return np.inf
+    if (other.constraints.mean(axis=0) > bench.shape.tolerance).any():
+        return 0.0
+    before, after = contest.changes(own), contest.changes(other)
+    return float(gains(before.mean(axis=0) - after.mean(axis=0) - np.hypot(_doubt(before), _doubt(after))))
+
+
+def _doubt(repeats: Floats) -> Floats:
+    """Of their mean."""
+    return np.asarray(STANDARD_ERRORS * repeats.std(axis=0, ddof=1) / len(repeats) ** 0.5)

@@ -13,22 +13,30 @@ from asyncblo.search.variation import differential, mutate
 
 STRIDE = 0.1  # of the unit box
 DIFFERENCE_STEP = 1e-6
+SCALE_POINTS = 10
 FRONT_POPULATION = 30
 
 
 async def measure_scale(contest: Contest, y: Floats) -> None:
-    """How much each objective typically changes over a stride from y. Where that is nothing, over the whole box."""
-    box, rng, count = contest.box, contest.rng, contest.left * 2 // 3
-    directions = rng.standard_normal((count, box.size))
+    """How much each objective changes over a stride from y: typically, and along the variable where it is least.
+
+    Where a stride changes nothing, points from all over the box stand in.
+    """
+    box, rng, count = contest.box, contest.rng, min(contest.left // 3, SCALE_POINTS)
+    directions, axes = rng.standard_normal((count, box.size)), np.eye(box.size)[rng.permutation(box.size)]
     steps = STRIDE * directions / np.linalg.norm(directions, axis=1, keepdims=True)
     near = np.where((y + steps < 0) | (y + steps > 1), y - steps, y + steps)
-    scale = np.zeros(len(contest.scale))
-    for points in (box.snap(near), box.sample(contest.left - count, rng)):
-        values = await contest(points)
-        for objective, changes in enumerate(np.abs(values.objectives[~values.failed]).T):
-            if changes.any() and not scale[objective]:
-                scale[objective] = np.median(changes[changes > 0])
-    contest.scale = np.where(scale > 0, scale, 1)
+    along = (y + STRIDE * np.concatenate((axes, -axes))[: contest.left - count - count // 2]).clip(0, 1)
+    changes = []
+    for points in (near, box.sample(count // 2, rng), along):
+        values = await contest(box.snap(points))
+        changes.append([column[column > 0] for column in np.abs(values.objectives[~values.failed]).T])
+    scale, gentle = np.ones((2, len(contest.scale)))
+    for objective, own in enumerate(zip(*changes, strict=True)):
+        scale[objective] = next((np.median(part) for part in own if len(part)), 1)
+        gentle[objective] = own[-1].min(initial=scale[objective])
+    # Changes that are lost in the objective's own size are rounding.
+    contest.scale, contest.gentle_scale = scale, np.maximum(gentle, 1e-6 * np.abs(contest.reference)).clip(max=scale)
 
 
 async def descend(contest: Contest, start: Floats, *, together: bool = True) -> None:

@@ -5,8 +5,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from asyncblo.analysis.columns import Front
-from asyncblo.analysis.verify.jobs import Challenge, Outcome, Reproduce
+from asyncblo.analysis.verify.jobs import Challenge, Outcome
+from asyncblo.analysis.verify.reproduction import Again, Reproduce, mismatches
 from asyncblo.analysis.verify.verdict import Check, Verdict, fingerprint, summary_of
 from asyncblo.arrays import Floats, Indices
 from asyncblo.engine.result import Result, tables
@@ -17,9 +17,6 @@ from asyncblo.methods.pairs import Pairs
 from asyncblo.methods.protocol import Allowance, Context
 from asyncblo.problem import ROLES, Problem
 from asyncblo.store import HistoryLayout
-
-PRECISION = 1e-6  # to which a stored value must reproduce, as a share of the largest in its column
-NEGLIGIBLE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -39,7 +36,7 @@ class Inquiry:
     result: Result
     problem: Problem
     plan: Plan
-    again: Pairs
+    again: Again
     found: list[Outcome] = field(default_factory=list)
     state: int = 0
 
@@ -49,56 +46,54 @@ class Inquiry:
             translated(points[plan.rows], result.problem[role], described[role], level)
             for points, role, level in zip((result.x, result.y), ROLES, self.problem.levels, strict=True)
         )
-        self.again = await context.collect(await context.submit(Reproduce(x, y)))
-        each, noisy = (plan.max_evaluations - 2 * len(x)) // plan.searches, self.problem.follower.noisy
-        jobs = [Challenge(self.again.take(slice(row, row + 1)), each, noisy) for row in range(plan.searches)]
+        self.again = await context.collect(await context.submit(job := Reproduce(x, y)))
+        if self._broken:
+            return
+        each, noisy = (plan.max_evaluations - sum(job.limit)) // plan.searches, self.problem.follower.noisy
+        jobs = [Challenge(self._answer(place), each, noisy) for place in range(plan.searches)]
         async for outcome in outcomes(context, jobs):
             self.found.append(outcome)
 
     def stop_reason(self, remaining: Allowance) -> str | None:
-        return "checked" if len(self.found) == self.plan.searches else None
+        return "checked" if len(self.found) == self.plan.searches or self._broken else None
+
+    @property
+    def _broken(self) -> bool:
+        """Whether the follower's function failed at every point so far, so that a search would only fail more."""
+        return bool(self.again.answers.size) and all(pairs.follower.failed.all() for pairs in self.again)
 
     @property
     def generation(self) -> int:
         return 0
 
     def verdict(self, standing: Standing, *_: object) -> Verdict:
-        plan, checks, mismatches = self.plan, tuple(map(self._check, range(len(self.found)))), self._mismatches()
-        complete = len(checks) == plan.searches
-        kept = [
-            outcome.rival if check.beaten else self.again.take(slice(place, place + 1))
-            for place, (check, outcome) in enumerate(zip(checks, self.found, strict=True))
-        ]
+        plan, checks, count = self.plan, tuple(map(self._check, range(len(self.found)))), self.again.answers.size
+        faults, complete = (
+            mismatches(self.result, self.problem, plan.rows[:count], self.again),
+            len(checks) == plan.searches,
+        )
+        compared = count * (not all(level.noisy for level in self.problem.levels))
+        kept = [self.found[place].rival if check.beaten else self._answer(place) for place, check in enumerate(checks)]
         arrays: dict[str, Any] = tables(Pairs.join((Pairs.empty(self.problem.shape), *kept)).best(), self.problem)
-        noisy = [role for role, level in zip(ROLES, self.problem.levels, strict=True) if level.noisy]
-        warnings = [f"The {role} is noisy, so its stored values were not compared." for role in noisy]
-        if standing.failed_evaluations:
-            warnings.append(
-                f"{standing.failed_evaluations:,} of the check's {standing.evaluations:,} evaluations failed."
-            )
         return Verdict(
-            passed=complete and not mismatches and not any(check.beaten for check in checks),
-            summary=summary_of(checks, len(mismatches), plan.tolerance, complete=complete),
+            passed=complete and not faults and not any(check.beaten for check in checks),
+            summary=summary_of(checks, compared, len(faults), plan.tolerance, complete=complete),
             checks=tuple(sorted(checks, key=lambda check: check.row)),
-            mismatches=mismatches,
+            mismatches=faults,
             answers=len(self.result.x),
-            reevaluated=self.again.size,
+            reevaluated=count,
             tolerance=plan.tolerance,
             evaluations=standing.evaluations,
             max_evaluations=plan.max_evaluations,
             seed=plan.seed,
             stop_reason=standing.stop_reason,
-            warnings=tuple(warnings),
+            warnings=tuple(self._warnings(standing)),
             fingerprint=fingerprint(self.result),
             _corrected=replace(self.result, **arrays, problem=self.problem.describe(), optimality=None, directory=None),
         )
 
     def _check(self, place: int) -> Check:
-        outcome, answer, (upper, lower) = (
-            self.found[place],
-            self.again.take(slice(place, place + 1)),
-            self.problem.levels,
-        )
+        outcome, answer, (upper, lower) = self.found[place], self._answer(place), self.problem.levels
         rival, beaten = outcome.rival.take(slice(int(outcome.gain > 0))), outcome.gain > self.plan.tolerance
         responses = outcome.responses if beaten else Pairs.join((outcome.responses, answer))
         known = responses.leader.objectives[~responses.leader.failed]
@@ -115,29 +110,19 @@ class Inquiry:
             follower_front=outcome.front * lower.outputs.signs,
         )
 
-    def _mismatches(self) -> tuple[str, ...]:
-        faults: dict[int, str] = {}
-        rows, result = self.plan.rows[: self.again.size], self.result
-        for role, level, values in zip(
-            ROLES, self.problem.levels, (self.again.leader, self.again.follower), strict=True
-        ):
-            front = Front.of(result, role)
-            stored = np.hstack((front.values, getattr(result, f"{role}_constraints")))
-            now = np.hstack((values.objectives * level.outputs.signs, values.constraints))
-            # An active constraint is about 0 throughout, so it gets the slack that counts as holding.
-            slack = np.repeat(
-                [NEGLIGIBLE, NEGLIGIBLE + self.problem.tolerance], [len(front.names), values.constraints.shape[1]]
+    def _answer(self, place: int) -> Pairs:
+        return self.again.answers.take(slice(place, place + 1))
+
+    def _warnings(self, standing: Standing) -> list[str]:
+        leader, follower = self.problem.levels
+        warnings = ["The follower is noisy, so its stored values were not compared."] * follower.noisy
+        if leader.noisy:
+            warnings.append(
+                'The leader is noisy, so its stored values were not compared, and "at worst" includes bad luck.'
             )
-            differs = np.abs(now - stored[rows]) > PRECISION * np.abs(stored).max(axis=0) + slack
-            names = [*front.names, *result.problem[role]["constraints"]]
-            for place, column in np.argwhere(differs & (not level.noisy)).tolist():
-                row = int(rows[place])
-                change = "fails now" if values.failed[place] else f"is {now[place, column]:.9g} now"
-                faults.setdefault(
-                    row,
-                    f"Answer {row + 1}: the {role}'s {names[column]!r} was {stored[row, column]:.9g}, and {change}.",
-                )
-        return tuple(faults[row] for row in sorted(faults))
+        if failed := standing.failed_evaluations:
+            warnings.append(f"{failed:,} of the check's {standing.evaluations:,} evaluations failed.")
+        return warnings
 
 
 @dataclass(frozen=True)
@@ -146,7 +131,7 @@ class VerifyTask(Task[Verdict]):
 
     @classmethod
     def of(cls, result: Result, problem: Problem, plan: Plan) -> Self:
-        inquiry = Inquiry(result, problem, plan, Pairs.empty(problem.shape))
+        inquiry = Inquiry(result, problem, plan, Again(*[Pairs.empty(problem.shape)] * 2))
         kind = Kind("verify", inquiry.verdict, lambda description: HistoryLayout({}, {}))
         return cls(kind, problem, problem.describe(), "verify", plan, inquiry)
 

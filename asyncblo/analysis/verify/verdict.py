@@ -12,8 +12,8 @@ from asyncblo.analysis.serial import to_json
 from asyncblo.arrays import Floats
 from asyncblo.display.wording import counted
 from asyncblo.engine.result import Result
+from asyncblo.store.layout import VERDICT
 
-VERDICT = "verdict.json"
 CAVEAT = "A black-box check is evidence, not proof: a better y in a narrow basin that no search hit stays unknown."
 
 
@@ -56,7 +56,7 @@ class Verdict:
     max_evaluations: int
     seed: int
     stop_reason: str
-    """"checked", or "interrupted"."""
+    """"checked", "interrupted" or "failed"."""
     warnings: tuple[str, ...]
     fingerprint: str
     """Of the answers that it is about."""
@@ -72,13 +72,15 @@ class Verdict:
         return f"<Verdict: {self.summary}>"
 
 
-def summary_of(checks: tuple[Check, ...], mismatches: int, tolerance: float, *, complete: bool) -> str:
+def summary_of(checks: tuple[Check, ...], compared: int, mismatches: int, tolerance: float, *, complete: bool) -> str:
     beaten, largest = sum(check.beaten for check in checks), max((check.gain for check in checks), default=0.0)
     outcome = "Failed" if beaten or mismatches else "Passed" if complete else "Stopped early"
     searched = f"at {beaten or 'none'} of {counted(len(checks), 'answer')} searched"
-    stored = f"The stored values of {counted(mismatches, 'answer')} do not" if mismatches else "The stored values"
+    stored = (
+        f"The stored values of {counted(mismatches or compared, 'answer')} {'do not ' * bool(mismatches)}reproduce. "
+    )
     found = f"y was beaten by more than {tolerance:g} {searched}; the largest gain was {largest:.2g}"
-    return f"{outcome}: {found}. {stored} reproduce. {CAVEAT}"
+    return f"{outcome}: {found}. {stored * bool(mismatches or compared)}{CAVEAT}"
 
 
 def fingerprint(result: Result) -> str:
