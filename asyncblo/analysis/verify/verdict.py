@@ -75,11 +75,13 @@ class Verdict:
 def summary_of(checks: tuple[Check, ...], compared: int, mismatches: int, tolerance: float, *, complete: bool) -> str:
     beaten, largest = sum(check.beaten for check in checks), max((check.gain for check in checks), default=0.0)
     outcome = "Failed" if beaten or mismatches else "Passed" if complete else "Stopped early"
-    searched = f"at {beaten or 'none'} of {counted(len(checks), 'answer')} searched"
+    verb, searched = "was" if beaten < 2 else "were", f"at the {counted(len(checks), 'answer')} searched"
     stored = (
         f"The stored values of {counted(mismatches or compared, 'answer')} {'do not ' * bool(mismatches)}reproduce. "
     )
-    found = f"y was beaten by more than {tolerance:g} {searched}; the largest gain was {largest:.2g}"
+    found = (
+        f"{beaten or 'no'} y {verb} beaten by more than {tolerance:g} {searched}; the largest gain was {largest:.2g}"
+    )
     return f"{outcome}: {found}. {stored * bool(mismatches or compared)}{CAVEAT}"
 
 
