@@ -72,11 +72,8 @@ def choose(
     else:
         whole = costs[non_dominated(costs)]
         scaled = (costs[rows] - whole.min(axis=0)) / np.where((extent := np.ptp(whole, axis=0)) > 0, extent, 1)
-        row = rows[
-            np.lexsort(
-                (scaled.sum(axis=1), scaled @ _weights(front, {best: 1} if weights is None else weights, objectives))
-            )[0]
-        ]
+        weighted = scaled @ _weights(front, {best: 1} if weights is None else weights, objectives)
+        row = rows[np.lexsort((scaled.sum(axis=1), weighted))[0]]
     values = {name: column[row : row + 1].tolist()[0] for name, column in columns.items()}
     return Answer(int(row), values, {name: column for column, name in objectives.items() if name not in values})
 

@@ -92,10 +92,8 @@ class _Predictor:
         return caveats + training.extrapolations(table.variable_names, map(np.min, ranges), map(np.max, ranges))
 
     def _sources(self, problem: Problem, role: int) -> tuple[tuple[int, str], ...]:
-        own, others = (
-            {find_name(name, self.table.variable_names): name for name in self.own},
-            problem.levels[1 - role].space.names or (),
-        )
+        own = {find_name(name, self.table.variable_names): name for name in self.own}
+        others = problem.levels[1 - role].space.names or ()
         sources = []
         for column, heading in enumerate(self.table.variable_names):
             try:

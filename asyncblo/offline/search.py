@@ -90,11 +90,9 @@ class OfflineSearch(ABC):
     def _advance(self, rng: np.random.Generator) -> None:
         state, settings = self.state, self.settings
         first, second = state.population.x[self._parents(rng)[:, : settings.evaluations - state.evaluations]]
-        x, discrete = (
-            simulated_binary(first, second, rng, 1, settings.crossover_index),
-            np.zeros(first.shape[1], np.intp),
-        )
-        children = self._predicted(mutate(x, rng, settings.mutation_index, discrete, discrete > 0))
+        x = simulated_binary(first, second, rng, 1, settings.crossover_index)
+        counts = np.zeros(first.shape[1], np.intp)  # no variable is discrete
+        children = self._predicted(mutate(x, rng, settings.mutation_index, counts, counts > 0))
         state.evaluations += len(x)
         state.generation += 1
         objectives = children.mean.shape[1]

@@ -1,5 +1,6 @@
 """What a run found."""
 
+import math
 import numbers
 from typing import TYPE_CHECKING, Any
 
@@ -87,10 +88,8 @@ def variables(run: Run) -> "Figure":
     spreads = np.array([np.ptp(variable.encode(values)) for _, variable, values, _ in columns])
     shown = [columns[place] for place in np.sort((-spreads).argsort(kind="stable")[:MOST_PANELS])]
     across = min(len(shown), 3 if len(shown) != 4 else 2)
-    down, some = (
-        -(-len(shown) // across),
-        f" (the {len(shown)} of {len(columns)} that vary most)" * (len(shown) < len(columns)),
-    )
+    down = math.ceil(len(shown) / across)
+    some = f" (the {len(shown)} of {len(columns)} that vary most)" * (len(shown) < len(columns))
     figure, panels = canvas(f"Variables along the front{some}", down, across, 1.2 + 1.5 * down)
     for panel, (name, variable, values, colour) in zip(panels, shown, strict=False):
         panel.scatter(own.values[:, 0], values, 7, colour, linewidths=0, rasterized=len(values) > MANY)

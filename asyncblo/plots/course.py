@@ -1,5 +1,6 @@
 """How a run went."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -74,17 +75,15 @@ def workers(run: Run) -> "Figure":
     result = result_of(run)
     if not len(busy := result._trace.busy):
         raise NothingToPlotError("An offline run has no workers." if isinstance(result, OfflineResult) else NO_TRACE)
-    starts = np.arange(0, len(busy), -(-len(busy) // MOST_STRETCHES))
+    starts = np.arange(0, len(busy), math.ceil(len(busy) / MOST_STRETCHES))
     edges = np.append(starts, len(busy)) * busy[0, 0]
     shares = np.add.reduceat(busy[:, 2:], starts) / np.diff(edges)[:, None]
     unit, seconds = next((each for each in TIME_UNITS if edges[-1] >= 2 * each[1]), TIME_UNITS[-1])
     figure, (panel,) = canvas(
         f"Workers: busy {busy[:, 2:].sum() / (busy[:, 1].sum() * busy[0, 0]):.0%} of the time", height=3.2
     )
-    names, below = (
-        ("target" if isinstance(result, TuningResult) else "leader", "follower", "respond"),
-        np.zeros(len(starts)),
-    )
+    names = ("target" if isinstance(result, TuningResult) else "leader", "follower", "respond")
+    below = np.zeros(len(starts))
     for name, colour, share in zip(names, (BLUE, GREEN, ORANGE), shares.T, strict=True):
         if share.any():
             panel.stairs(below + share, edges / seconds, baseline=below, fill=True, color=colour, label=name)

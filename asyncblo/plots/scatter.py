@@ -1,5 +1,6 @@
 """Points in any number of objectives."""
 
+import math
 from collections.abc import Sequence
 from itertools import combinations
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -59,7 +60,7 @@ def _parallel(panel: Any, labels: Sequence[str], layers: Sequence[Layer]) -> Non
     everything, places = np.concatenate([layer.points for layer in layers]), np.arange(len(labels))
     low, high = everything.min(axis=0), everything.max(axis=0)
     for layer in layers:
-        lines = (layer.points[:: -(-len(layer.points) // MOST_LINES)] - low) / np.where(high > low, high - low, 1)
+        lines = (layer.points[:: math.ceil(len(layer.points) / MOST_LINES)] - low) / np.where(high > low, high - low, 1)
         style = {"linewidth": 2.2} if layer.emphasis else {"linewidth": 0.7, "alpha": 0.45, "rasterized": True}
         panel.plot(places, lines.T, color=layer.colour, **style)[0].set_label(layer.name)
     for place in places:

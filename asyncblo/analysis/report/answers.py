@@ -1,6 +1,7 @@
 """The report's sortable table. Its rows travel as JSON, and a browser is given only a page of them at a time."""
 
 import json
+import math
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,12 @@ from asyncblo.reading import AnyResult
 
 PAGE = 200  # rows
 MOST_BYTES = 3_000_000
-MOST_COLUMNS = 60
+MOST_ROWS, MOST_COLUMNS = 20_000, 60
 
 
 def answers_section(result: AnyResult) -> str:
     everything, count = _objectives_first(result), len(Front.of(result).values)
-    rows = np.arange(count)[:: -(-count // 20_000)]
+    rows = np.arange(count)[:: math.ceil(count / MOST_ROWS)]
     shown: dict[str, list[Any]] = {}
     data, size = [(rows + 1).tolist()], 0
     for name, values in list(everything.items())[:MOST_COLUMNS]:
@@ -34,12 +35,7 @@ def answers_section(result: AnyResult) -> str:
             f"To stay small it has {len(rows):,} of {count:,} rows and {len(shown):,} of {len(everything):,} columns."
         )
     head = "".join(f"<th><button>{text(name)}</button></th>" for name in ("#", *shown))
-    first = body(
-        zip(
-            *([f"{value:.6g}" if isinstance(value, float) else value for value in column[:PAGE]] for column in data),
-            strict=True,
-        )
-    )
+    first = body(zip(*(map(cell, column[:PAGE]) for column in data), strict=True))  # for a reader without scripts
     return (
         f'{paragraphs(notes, "note")}<div class="scroll"><table id="answers" data-page="{PAGE}">'
         f"<thead><tr>{head}</tr></thead><tbody>{first}</tbody></table></div>"

@@ -54,10 +54,8 @@ def report(run: Run, path: str | os.PathLike[str] | None = None) -> Path:
 
 
 def _page(result: AnyResult) -> str:
-    known, (style, script) = (
-        facts(result),
-        (files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "table.js")),
-    )
+    known = facts(result)
+    style, script = (files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "table.js"))
     name = known.get("Problem") or known.get("Tuning") or known.get("Data") or "A run"
     title = text(name if name != result.source else Path(name).name.removesuffix(":problem").removesuffix(":tuning"))
     sections = {

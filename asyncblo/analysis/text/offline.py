@@ -19,19 +19,13 @@ def facts(result: OfflineResult) -> dict[str, object]:
         "Data": f"{result.data['name'] or 'arrays'}, {counted(result.data['rows'], 'row')}",
         "Method": f"{result.method}, seed {result.seed}",
         "Status": f"{status} ({counted(result.evaluations, 'prediction')}, {duration(result.seconds)})",
-        "Designs": f"{len(result.x):,}, each with a predicted mean ± standard deviation"
-        if len(result.x)
-        else "none yet",
+        "Designs": f"{len(result.x):,}, with predicted means ± standard deviations" if len(result.x) else "none yet",
     }
 
 
 def _models(result: OfflineResult) -> str:
-    rows = [
-        (harmless(objective["name"]), objective["sense"], number(error, 3), number(guessing, 3))
-        for objective, error, guessing in zip(
-            result.data["objectives"], result.model_errors, result.guess_errors, strict=False
-        )
-    ]
+    fitted = zip(result.data["objectives"], result.model_errors, result.guess_errors, strict=False)
+    rows = [(harmless(own["name"]), own["sense"], number(error, 3), number(guess, 3)) for own, error, guess in fitted]
     return table([("MODEL", "", "CROSS-VALIDATED ERROR", "OF GUESSING THE MEAN"), *rows], left=2) if rows else ""
 
 

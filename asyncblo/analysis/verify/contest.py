@@ -71,11 +71,11 @@ class Contest(Follower):
     def seen(self) -> tuple[Floats, Values]:
         return np.concatenate(self._y), Values.join(self._values)
 
-    def best(self, since: int = 0) -> Floats:
-        """The feasible y that comes closest to winning, of all or of those from that place in `seen` on."""
+    def best(self) -> Floats:
+        """The feasible y that comes closest to winning."""
         y, values = self.seen
         cost = shortfall(values._replace(objectives=self.changes(values)))
-        return np.asarray(y[since:][np.lexsort((cost[since:], values.violation[since:]))[0]])
+        return np.asarray(y[np.lexsort((cost, values.violation))[0]])
 
     @contextmanager
     def spending(self, most: float) -> Iterator[None]:

@@ -68,10 +68,8 @@ class Inquiry:
 
     def verdict(self, standing: Standing, *_: object) -> Verdict:
         plan, checks, count = self.plan, tuple(map(self._check, range(len(self.found)))), self.again.answers.size
-        faults, complete = (
-            mismatches(self.result, self.problem, plan.rows[:count], self.again),
-            len(checks) == plan.searches,
-        )
+        faults = mismatches(self.result, self.problem, plan.rows[:count], self.again)
+        complete = len(checks) == plan.searches
         compared = count * (not all(level.noisy for level in self.problem.levels))
         kept = [self.found[place].rival if check.beaten else self._answer(place) for place, check in enumerate(checks)]
         arrays: dict[str, Any] = tables(Pairs.join((Pairs.empty(self.problem.shape), *kept)).best(), self.problem)
