@@ -13,7 +13,7 @@ import threading
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -41,6 +41,7 @@ class Experiment:
     goal: float | None = None
     """The hypervolume, or the leader's error, at which the run is stopped."""
     variant: str = ""
+    follower_bounds: list[tuple[float, float]] | None = None
 
     @property
     def name(self) -> str:
@@ -71,6 +72,9 @@ def experiments() -> Iterator[Experiment]:
     errors = {"smd1": 5.35e-5, "smd2": 4.68e-5, "smd3": 5.51e-5, "smd4": 4.90e-5, "smd5": 5.03e-5, "smd8": 6.49e-5}
     for name, error in errors.items():
         yield Experiment("bca", f"{name}:5+5", "leader_error", error, goal=1e-4)
+    yield Experiment(
+        "bca", "smd4:5+5", "leader_error", errors["smd4"], {"selection": "sum"}, goal=1e-4, variant="by F + f"
+    )
 
     for name, evaluations, sizes, volumes in (
         ("tp1", 80_000, (40, 80), {"nsga2": 0.302, "spea2": 0.302, "sms-emoa": 0.302}),
@@ -85,10 +89,14 @@ def experiments() -> Iterator[Experiment]:
             budget = {"leader": evaluations}
             yield Experiment("sms-mobo", name, "hypervolume", volume, options, budget, 0.97 * volume, follower)
 
-    igds = {"tp1": 0.0128, "tp2": 0.0178, "ds1:5+5": 1.0858, "ds2:5+5": 0.1854, "ds3:5+5": 1.9772}
-    for name, igd in (igds | {"ds4:1+9": 0.0607, "ds5:1+9": 0.0326}).items():
-        options = populations(20, 20) if name in igds else populations(5, 40)
-        yield Experiment("ccbmo", name, "igd", igd, options, {"leader": 50_000, "follower": 1_000_000})
+    caps = {"leader": 50_000, "follower": 1_000_000}
+    for name, igd in {"tp1": 0.0128, "tp2": 0.0178, "ds1:5+5": 1.0858, "ds2:5+5": 0.1854, "ds3:5+5": 1.9772}.items():
+        yield Experiment("ccbmo", name, "igd", igd, populations(20, 20), caps)
+    # The paper's K = 1 and L = 9 leave no variable that the follower ignores. Pinning them to 0 gives that problem.
+    bounds = [(0.0, 1.0)] + [(0.0, 0.0)] * 9 + [(-10.0, 10.0)] * 9
+    for name, igd in {"ds4": 0.0607, "ds5": 0.0326}.items():
+        yield Experiment("ccbmo", f"{name}:1+19", "igd", igd, populations(5, 40), caps, None, "K=1, L=9", bounds)
+        yield Experiment("ccbmo", f"{name}:1+9", "igd", None, populations(5, 40), caps, variant="K=5, L=4")
 
 
 def populations(leader: int, follower: int) -> dict[str, Any]:
@@ -97,6 +105,8 @@ def populations(leader: int, follower: int) -> dict[str, Any]:
 
 def run(experiment: Experiment, seed: int) -> dict[str, float]:
     benchmark, stop = from_source(experiment.benchmark), threading.Event()
+    if experiment.follower_bounds:
+        benchmark = replace(benchmark, follower=replace(benchmark.follower, variables=experiment.follower_bounds))
 
     def watch(event: asyncblo.events.Event) -> None:
         if isinstance(event, asyncblo.events.GenerationCompleted) and experiment.reached(benchmark, event.front):
@@ -148,7 +158,7 @@ def table_row(experiment: Experiment, runs: list[dict[str, float]]) -> str:
     figure = experiment.figure
     ours = statistics.fmean(run[figure] for run in runs) if figure in ("igd", "success") else median(figure)
     cells = (
-        f"{experiment.benchmark.upper()} {experiment.variant}".strip(),
+        f"{experiment.benchmark.upper().partition(':')[0]} {experiment.variant}".strip(),
         len(runs),
         "" if experiment.published is None else f"{experiment.published:.3g}",
         f"{ours:.3g}",

@@ -14,7 +14,7 @@ METHODS = {
     "prob-moead": "MOEA/D on the predicted distributions",
     "hyb-moead": "MOEA/D that keeps the winners of both selections",
 }
-DEFAULT_METHOD = "hyb-rvea"
+DEFAULT_METHOD = "prob-rvea"
 
 
 @dataclass(frozen=True)

@@ -89,6 +89,17 @@ def test_bca_converges_where_the_levels_disagree():
     assert result.leader_objectives[0, 0] < 1e-3
 
 
+def test_bca_can_select_by_the_sum_which_is_another_problem():
+    problem = Problem(
+        Level(lambda x, y: x[0] ** 2, [(-1, 2)]), Level(lambda x, y: (x[0] - 1) ** 2, [(0, 1)]), respond=lambda x: 0
+    )
+    found = [
+        optimize(problem, method="bca", seed=1, options={"selection": by, "leader_effort": 200})
+        for by in ("leader", "sum")
+    ]
+    np.testing.assert_allclose([result.x[0, 0] for result in found], [0, 0.5], atol=0.02)
+
+
 def test_qbca_solves_a_problem_with_decoys():
     problem = benchmark("PMM1", 2, 3)
     result = optimize(problem, method="qbca", seed=1, options={"follower_effort": 200, "tolerance": 1e-5})
@@ -179,4 +190,4 @@ def test_the_reproduction_keeps_its_runs(tmp_path, monkeypatch):
     assert [run["leader_error"] < 5 and run["leader"] < 200 for run in runs] == [True, True]
     monkeypatch.setattr(reproduce_papers, "run", None)
     assert reproduce_papers.measure(experiment, tmp_path) == runs
-    assert reproduce_papers.table_row(experiment, runs).startswith("| SMD1:2+3 | 2 | 0.25 |")
+    assert reproduce_papers.table_row(experiment, runs).startswith("| SMD1 | 2 | 0.25 |")

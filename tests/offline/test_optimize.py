@@ -39,7 +39,7 @@ def solve(x=X, objectives=F, options=None, **others):
 
 
 @cache
-def plain(method="hyb-rvea"):
+def plain(method="prob-rvea"):
     return solve(method=method)
 
 

@@ -19,6 +19,11 @@ class BcaSettings:
     longest_step: float = option(2.0, "The largest eta, by which a step toward a centre is stretched", high=10)
     leader_effort: int = option(500, "Leader candidates in the whole run, for each leader variable", low=1)
     follower_effort: int = option(500, "Evaluations in a follower search, for each follower variable", low=1)
+    selection: str = option(
+        "leader",
+        "By F, as printed; or by F + f, as in the author's program, whose optimum may differ",
+        choices=("leader", "sum"),
+    )
     tolerance: float = option(
         1e-9, "The run ends when the leader's objectives lie within this share of their first range"
     )
@@ -55,6 +60,10 @@ class Bca(Centres):
     def _costs(self, population: Pairs) -> Floats:
         """Q = F + f, each scaled so that their units do not matter."""
         return scaled(population.leader.objectives[:, 0]) + scaled(population.follower.objectives[:, 0])
+
+    def _merit(self, pairs: Pairs) -> Floats:
+        own = super()._merit(pairs)
+        return own + pairs.follower.objectives[:, 0] if self.settings.selection == "sum" else own
 
     def _first_search(self, x: Floats, allowance: int | None = None) -> Job[Pairs]:
         if self.shape.responds:

@@ -80,7 +80,15 @@ class Centres(Generational):
         return self._first_search(x)
 
     def _beats(self, child: Pairs, parent: Pairs) -> bool:
-        return _standing(child) < _standing(parent)
+        return bool((child.violation[0], self._merit(child)[0]) < (parent.violation[0], self._merit(parent)[0]))
+
+    def _merit(self, pairs: Pairs) -> Floats:
+        """What selection minimises."""
+        return pairs.leader.objectives[:, 0]
+
+    def _ranked(self, parts: tuple[Pairs, ...], count: int | None = None) -> Pairs:
+        pairs = Pairs.join(parts)
+        return pairs.take(np.lexsort((self._merit(pairs), pairs.violation))[:count])
 
     async def _start(self, context: Context) -> None:
         await self._admit(context, map(self._first_search, self._newcomers(self._size, context.rng)))
@@ -102,15 +110,15 @@ class Centres(Generational):
         rows = iter(origins)
         async for child in outcomes(context, [self._search(x) for x in children]):
             if self._beats(child, parents.take(np.array([next(rows)]))):
-                state.population = ranked((state.population, child), parents.size)  # the worst drops out
+                state.population = self._ranked((state.population, child), parents.size)  # the worst drops out
         state.candidates += parents.size
-        state.population = ranked((state.population,), self._size)
+        state.population = self._ranked((state.population,), self._size)
         self._note_spreads()
 
     async def _admit(self, context: Context, jobs: Iterable[Job[Pairs]]) -> None:
         state = self.state
         async for member in outcomes(context, jobs):
-            state.population = ranked((state.population, member))
+            state.population = self._ranked((state.population, member))
             state.candidates += 1
         self._note_spreads()
 
@@ -125,20 +133,11 @@ class Centres(Generational):
         return "max_generations" if self.state.candidates >= self._most_candidates else None
 
     def _best(self) -> Pairs:
-        return self.state.population.best()
+        return self._ranked((self.state.population,), 1)
 
     @property
     def _first_searches(self) -> int:
         return self._size
-
-
-def ranked(parts: tuple[Pairs, ...], count: int | None = None) -> Pairs:
-    pairs = Pairs.join(parts)
-    return pairs.take(np.lexsort((pairs.leader.objectives[:, 0], pairs.violation))[:count])
-
-
-def _standing(pair: Pairs) -> tuple[float, float]:
-    return pair.violation[0], pair.leader.objectives[0, 0]
 
 
 def _spreads(population: Pairs) -> Floats:

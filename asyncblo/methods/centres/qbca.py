@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from asyncblo.arrays import Floats
-from asyncblo.methods.centres.leader import BestResponse, Centres, ranked
+from asyncblo.methods.centres.leader import BestResponse, Centres
 from asyncblo.methods.eca import eca
 from asyncblo.methods.follower import Follower, presented
 from asyncblo.methods.generational import outcomes
@@ -101,7 +101,7 @@ class Qbca(Centres):
         await self._search_again(context, range(1))
         if np.linalg.norm(state.population.y[0] - best.y[0]) >= self.settings.far_y:
             await self._search_again(context, range(1, state.population.size))
-        state.population = ranked((state.population,))
+        state.population = self._ranked((state.population,))
 
     async def _search_again(self, context: Context, rows: range) -> None:
         """A member takes the new answer unless the follower likes the old one at least as much."""
