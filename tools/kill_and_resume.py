@@ -164,7 +164,7 @@ def differences(result: asyncblo.Result, expected: asyncblo.Result) -> list[str]
     def exact(value: object) -> object:
         return (value.shape, value.tobytes()) if isinstance(value, np.ndarray) else value
 
-    names = (entry.name for entry in fields(result) if entry.name not in ("seconds", "directory", "_trace"))
+    names = (entry.name for entry in fields(result) if entry.name not in ("seconds", "directory"))
     return [name for name in names if exact(getattr(result, name)) != exact(getattr(expected, name))]
 
 

@@ -3,11 +3,19 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from asyncblo.engine.trace import Trace
+
 if TYPE_CHECKING:
     from asyncblo.analysis.choosing import Answer, Limit
 
 
 class Presentable:
+    _trace: Trace
+    """No field: it holds timings, and programs compare results field by field."""
+
+    def __post_init__(self, trace: Trace) -> None:
+        object.__setattr__(self, "_trace", trace)
+
     def to_dataframe(self: Any) -> Any:
         """The answers as a pandas data frame, with the columns that `export` writes."""
         from asyncblo.analysis.columns import answer_columns

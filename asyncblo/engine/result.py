@@ -1,6 +1,6 @@
 """What a run found."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import InitVar, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -64,7 +64,7 @@ class Result(Choosable):
     source: str | None = None
     """Where the problem can be loaded from, if that is known."""
     directory: Path | None = None
-    _trace: Trace = NO_TRACE
+    _trace: InitVar[Trace] = NO_TRACE
 
     @property
     def evaluations(self) -> int:

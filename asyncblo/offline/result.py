@@ -1,6 +1,6 @@
 """What an offline run found, and how its run directory is read."""
 
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -47,7 +47,7 @@ class OfflineResult(Choosable):
     """The variables' bounds, the objectives' senses, and the counts of rows used and dropped."""
     source: str | None
     directory: Path | None
-    _trace: Trace = NO_TRACE
+    _trace: InitVar[Trace] = NO_TRACE
 
     def __repr__(self) -> str:
         designs = f"{len(self.x):,} designs from {self.data['rows']:,} rows"

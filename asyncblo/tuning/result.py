@@ -1,6 +1,6 @@
 """What a tuning found, and how its run directory is read."""
 
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -51,7 +51,7 @@ class TuningResult(Presentable):
     """As `Tuning.describe` gives it."""
     source: str | None
     directory: Path | None
-    _trace: Trace = NO_TRACE
+    _trace: InitVar[Trace] = NO_TRACE
 
     def __repr__(self) -> str:
         best = f"{self.parameters}, mean error {self.mean_error:.6g}" if self.parameters else "no configuration"

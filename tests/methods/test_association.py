@@ -11,7 +11,7 @@ from tests.support import solve
 
 class Bench:
     def __init__(self, problem, seed):
-        self.problem, self.rng, self.made = problem, np.random.default_rng(seed), [0, 0]
+        self.problem, self.shape, self.rng, self.made = problem, problem.shape, np.random.default_rng(seed), [0, 0]
 
     async def leader(self, x, y):
         return self.evaluate(LEADER, x, y)

@@ -134,11 +134,11 @@ def test_a_new_journal_does_not_pass_for_a_complete_one(run):
 
 
 def test_a_reader_that_a_writer_overtakes_looks_again(run, monkeypatch):
-    def overtaken(path, prefix):
+    def overtaken(path):
         monkeypatch.undo()
         save(run, 2)
         save(run, 3)
-        return directory.read_snapshot(path, prefix)
+        return directory.read_snapshot(path)
 
     save(run, 1)
     monkeypatch.setattr(directory, "read_snapshot", overtaken)
