@@ -79,8 +79,8 @@ def log_error(parameters: Parameters, instance: str, seed: int) -> float:
     return float(np.log10(max(least, SOLVED)))
 
 
-def by_bcap(calls: int, seed: int) -> Parameters:
-    tuning = asyncblo.Tuning(log_error, PARAMETERS, list(FUNCTIONS), threshold=THRESHOLD)
+def by_bcap(threshold: float | None, calls: int, seed: int) -> Parameters:
+    tuning = asyncblo.Tuning(log_error, PARAMETERS, list(FUNCTIONS), threshold=threshold)
     return asyncblo.tune(tuning, seed=seed, max_calls=calls, progress=False).parameters
 
 
@@ -107,7 +107,8 @@ def by_optuna(sampler: str, calls: int, seed: int) -> Parameters:
 
 
 TUNERS: dict[str, Callable[[int, int], Parameters]] = {
-    "BCAP": by_bcap,
+    "BCAP": partial(by_bcap, THRESHOLD),
+    "BCAP without a threshold": partial(by_bcap, None),
     "Random search": partial(by_optuna, "RandomSampler"),
     "Optuna's TPE": partial(by_optuna, "TPESampler"),
     "scipy's defaults": lambda calls, seed: DEFAULTS,
@@ -124,7 +125,7 @@ def judged(parameters: Parameters, repeat: int) -> dict[str, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--calls", type=int, default=2_000)
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=11)
     parser.add_argument("--results", type=Path, default=Path("checkpoints/measure_tuning.json"))
     arguments = parser.parse_args()
     path, repeats = arguments.results, range(1, arguments.repeats + 1)
