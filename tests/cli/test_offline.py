@@ -4,7 +4,7 @@ import signal
 import numpy as np
 import pytest
 
-from asyncblo import load, optimize_offline
+from asyncblo import RunWarning, load, optimize_offline
 
 X = np.random.default_rng(0).random((14, 2)).round(3)
 F = np.column_stack((X.sum(axis=1), X[:, 0] - X[:, 1] ** 2)).round(6)
@@ -29,7 +29,8 @@ def test_a_killed_run_on_an_untidy_file_ends_as_the_clean_one(shell, table):
     process.send_signal(signal.SIGKILL)
     process.wait()
     shown = shell("resume", "run")
-    expected = optimize_offline(X, F, maximize=[1], seed=1, bounds={"x1": (0, 2)}, options=OPTIONS)
+    with pytest.warns(RunWarning, match="reach far beyond"):
+        expected = optimize_offline(X, F, maximize=[1], seed=1, bounds={"x1": (0, 2)}, options=OPTIONS)
     np.testing.assert_array_equal(load(shell.folder / "run").mean, expected.mean)
     for words in ("Left out: 'Run' (run labels), 'Notes' (text).", "Dropped 1 of 15 rows", "CROSS-VALIDATED", " ± "):
         assert words in shown

@@ -82,6 +82,7 @@ def test_same_seed_same_answer(method, way, unbroken, tmp_path):
     assert_same(result, expected)
 
 
+@pytest.mark.filterwarnings("ignore::asyncblo.RunWarning")
 def test_same_answer_in_other_processes(method, processes):
     budget = {"max_evaluations": TINY[method].total}
     assert_same(solve(method=method, workers=4, executor=processes, **budget), solve(method=method, **budget))
@@ -91,6 +92,7 @@ def test_same_answer_in_other_processes(method, processes):
     ("limit", "size"),
     [("evaluations", "total"), ("leader_evaluations", "leader"), ("follower_evaluations", "follower")],
 )
+@pytest.mark.filterwarnings("ignore::asyncblo.RunWarning")
 def test_budgets_are_hard_whatever_the_workers(method, limit, size):
     most, results = getattr(TINY[method], size), []
     for workers in (1, 5):
@@ -198,8 +200,7 @@ def test_numbers_of_objectives(method, upper, lower):
     assert (len(result.x) == 1) == (upper == 1)
 
 
-@pytest.mark.parametrize("failure", [None, np.nan, -np.inf], ids=["exception", "nan", "inf"])
-def test_a_failing_region(method, failure, monkeypatch):
+def test_a_failing_region(method, monkeypatch):
     failures, heard, lessons, learn = [], [], [], Lesson.learn
     monkeypatch.setattr(Lesson, "learn", lambda self, *rest: lessons.append(self) or learn(self, *rest))
 
@@ -208,6 +209,7 @@ def test_a_failing_region(method, failure, monkeypatch):
             if not region(x, y):
                 return function(x, y)
             failures.append(function)
+            failure = (None, np.nan, -np.inf)[failures.count(function) % 3]
             return 0, (1 / 0 if failure is None else failure), function(x, y)[2]
 
         return call
