@@ -14,6 +14,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
+from importlib import import_module
 from itertools import count, cycle
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -49,9 +50,11 @@ MOMENTS = ("at random", "mid-snapshot", "mid-training")
 WORKERS = (1, 3, 2)
 PATIENCE_SECONDS = 120
 
+SLOW_IMPORTS = ["asyncblo.api", "asyncblo.models.training", "filelock", "scipy.optimize", "zarr"]
+
 # Children are forked from a server that has made the slow imports once.
 PROCESSES = multiprocessing.get_context("forkserver")
-PROCESSES.set_forkserver_preload(["asyncblo", "asyncblo.models.training", "filelock", "scipy.optimize", "zarr"])
+PROCESSES.set_forkserver_preload(SLOW_IMPORTS)
 
 
 def leader(x: Floats, y: Floats) -> tuple[float, ...]:
@@ -184,7 +187,8 @@ def kill_and_resume(root: Path, kills: int, method: str) -> Verdict:
     """Each run is killed until it gets to its end, and then one with the next seed begins."""
     verdict, rng = Verdict(), random.Random(0)
     moments, workers = cycle((MOMENTS[0], *MOMENTS[: None if method in LEARNERS else -1])), cycle(WORKERS)
-    Trial(method, 0).solve()  # so that imports do not count towards the length of a run
+    for name in SLOW_IMPORTS:  # so that they do not count towards the length of a run
+        import_module(name)
     while verdict.kills.total() < kills:
         verdict.runs += 1
         trial, directory = Trial(method, verdict.runs), root / str(verdict.runs)

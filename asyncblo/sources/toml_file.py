@@ -24,7 +24,7 @@ FLAGS = ("method", "seed", "workers", "max_evaluations", "max_seconds", "checkpo
 EXAMPLES = {
     "leader": "a [leader] table",
     "follower": "a [follower] table",
-    "command": 'command = ["program", "{input}", "{output}"], or function = "file.py:name"',
+    "command": 'command = ["program", "{input}", "{output}"], function = "file.py:name", or table = "data.csv"',
     "variables": "variables = { price = [0, 100] }",
     "objectives": 'objectives = { profit = "max" }',
     "low": "low = 0",
