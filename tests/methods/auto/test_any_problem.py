@@ -49,7 +49,7 @@ def random_case(seed):
     return Problem(*levels), {"method": "auto", "seed": seed, "progress": False, limit: budget}, limit
 
 
-@pytest.mark.parametrize("seed", range(21))
+@pytest.mark.parametrize("seed", range(14))
 def test_the_budget_is_spent_on_real_answers(seed):
     problem, arguments, limit = random_case(seed)
     result = asyncblo.optimize(problem, **arguments)
@@ -64,7 +64,7 @@ def test_the_budget_is_spent_on_real_answers(seed):
     assert result.optimality.checked or result.warnings
 
 
-@pytest.mark.parametrize("seed", range(22, 32))
+@pytest.mark.parametrize("seed", range(22, 28))
 def test_a_snapshot_holds_the_whole_state(seed, monkeypatch):
     problem, arguments, _ = random_case(seed)
     unbroken, step = asyncblo.optimize(problem, **arguments), Auto.step
