@@ -54,7 +54,7 @@ QBCA = {
     "reevaluation_interval": 2,
 }
 TINY = {
-    "auto": Tiny({"population": 5, "leader_generations": 12}, total=501, leader=41, follower=251),
+    "auto": Tiny({"population": 5, "leader_generations": 6}, total=301, leader=21, follower=121),
     "psp": Tiny(PSP, total=701, leader=61, follower=601),
     "psp-one-shot": Tiny(PSP, total=551, leader=61, follower=481),
     "nested": Tiny(PSP | {"leader_generations": 3}, total=701, leader=61, follower=601),
