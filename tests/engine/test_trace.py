@@ -32,8 +32,9 @@ def test_a_long_run_leaves_a_short_trace():
 
 @pytest.mark.filterwarnings("ignore::asyncblo.RunWarning")
 def test_it_goes_on_across_starts(tmp_path):
-    first = solve(method="auto", max_evaluations=400, checkpoint=tmp_path)._trace
-    result = solve(method="auto", max_evaluations=700, checkpoint=tmp_path)
+    run = {"method": "auto", "options": {"leader_generations": 100}, "checkpoint": tmp_path}
+    first = solve(max_evaluations=400, **run)._trace
+    result = solve(max_evaluations=700, **run)
     trace = load(tmp_path)._trace
     np.testing.assert_array_equal(trace.fronts[: len(first.fronts)], first.fronts)
     assert (np.diff(trace.fronts[:, 0]) >= 0).all()
