@@ -15,9 +15,11 @@ def files(directory):
 def test_verify_choose_export_plot_and_start_again(shell):
     model = shell.problem()
     shell("run", "model.py", "--seed", 1, "--max-evaluations", 900, "--checkpoint", "run")
+    assert "evidence, not proof" in " ".join(shell("verify", "run").split())
+    assert "within 1,200 evaluations" in shell.stderr
+
     shell.problem(follower="print('noise'); y = y - 0.2")
     verdict = shell.json("verify", "run", "--correct", status=1)
-    assert "within 1,200 evaluations" in shell.stderr
     assert verdict["mismatches"] and all(check["beaten"] for check in verdict["checks"])
     first = (shell.folder / "run/corrected.csv").read_text().splitlines()[1].split(",")
     assert float(first[2]) == pytest.approx(0.2, abs=0.02)

@@ -200,7 +200,8 @@ def test_numbers_of_objectives(method, upper, lower):
     assert (len(result.x) == 1) == (upper == 1)
 
 
-def test_a_failing_region(method, monkeypatch):
+@pytest.mark.parametrize("failure", [None, np.nan, -np.inf], ids=["exception", "nan", "inf"])
+def test_a_failing_region(method, failure, monkeypatch):
     failures, heard, lessons, learn = [], [], [], Lesson.learn
     monkeypatch.setattr(Lesson, "learn", lambda self, *rest: lessons.append(self) or learn(self, *rest))
 
@@ -209,7 +210,6 @@ def test_a_failing_region(method, monkeypatch):
             if not region(x, y):
                 return function(x, y)
             failures.append(function)
-            failure = (None, np.nan, -np.inf)[failures.count(function) % 3]
             return 0, (1 / 0 if failure is None else failure), function(x, y)[2]
 
         return call
