@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import differential_evolution
+from scipy.stats import wilcoxon
 
 import asyncblo
 from asyncblo.benchmarks import landscapes
@@ -144,6 +145,13 @@ def main() -> None:
         rows = [cases[f"{name}/{arguments.calls}/{repeat}"] for repeat in repeats]
         errors, solved = [row["log_error"] for row in rows], np.mean([row["solved"] for row in rows])
         print(f"| {name} | {np.mean(errors):.2f} | {min(errors):.2f}, {max(errors):.2f} | {solved:.0%} |")
+    print()
+    for name, aim in (("BCAP", "solved"), ("BCAP without a threshold", "log_error")):
+        for rival in ("Random search", "Optuna's TPE"):
+            ours, theirs = (
+                [cases[f"{each}/{arguments.calls}/{repeat}"][aim] for repeat in repeats] for each in (name, rival)
+            )
+            print(f"{name} against {rival}, by {aim}: p = {wilcoxon(ours, theirs).pvalue:.2f}")
 
 
 if __name__ == "__main__":
